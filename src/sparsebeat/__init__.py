@@ -1,0 +1,53 @@
+"""How few numbers does an electrocardiogram need?
+
+Only the names in `__all__` are public. They load on first use, which keeps every
+workflow job quick to start.
+"""
+
+from importlib import import_module
+from typing import TYPE_CHECKING, Any
+
+if TYPE_CHECKING:
+    from sparsebeat.codecs.sbe.api import compress, decompress, info
+    from sparsebeat.decoders.registry import recover
+    from sparsebeat.errors import InputError
+    from sparsebeat.methods import Recovery
+    from sparsebeat.records.reading import read_record
+    from sparsebeat.records.record import Channel, Record
+    from sparsebeat.records.writing import write_record
+
+__all__ = [
+    "Channel",
+    "InputError",
+    "Record",
+    "Recovery",
+    "compress",
+    "decompress",
+    "info",
+    "read_record",
+    "recover",
+    "write_record",
+]
+
+_HOMES = {
+    "Channel": "records.record",
+    "InputError": "errors",
+    "Record": "records.record",
+    "Recovery": "methods",
+    "compress": "codecs.sbe.api",
+    "decompress": "codecs.sbe.api",
+    "info": "codecs.sbe.api",
+    "read_record": "records.reading",
+    "recover": "decoders.registry",
+    "write_record": "records.writing",
+}
+
+
+def __getattr__(name: str) -> Any:
+    if name not in _HOMES:
+        raise AttributeError(f"module 'sparsebeat' has no attribute {name!r}")
+    return getattr(import_module(f"sparsebeat.{_HOMES[name]}"), name)
+
+
+def __dir__() -> list[str]:
+    return __all__

@@ -1,0 +1,1 @@
+"""Bases and dictionaries in which an ECG is sparse."""

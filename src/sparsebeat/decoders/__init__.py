@@ -1,0 +1,1 @@
+"""Decoders: each turns measurements and their matrix back into a signal."""

@@ -1,0 +1,1 @@
+"""One module an experiment: data and settings in, tidy tables out."""

@@ -1,0 +1,1 @@
+"""Recordings: reading, writing, downloading and cutting them."""

@@ -1,0 +1,1 @@
+"""One module an experiment: its tables in, a section of the report out."""

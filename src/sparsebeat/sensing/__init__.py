@@ -1,0 +1,1 @@
+"""Measurement matrices and sampling patterns."""
