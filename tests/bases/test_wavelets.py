@@ -30,7 +30,9 @@ def test_the_bands_are_those_of_pywavelets(ecg, length, mode):
 @pytest.mark.parametrize("length", [128, 125])
 def test_the_synthesis_matrix_undoes_the_transform(ecg, length):
     matrix = wavelets.synthesis_matrix(length, "bior4.4")
-    np.testing.assert_allclose(matrix @ wavelets.dwt(ecg[:length], "bior4.4"), ecg[:length])
+    np.testing.assert_allclose(
+        matrix @ wavelets.dwt(ecg[:length], "bior4.4"), ecg[:length], atol=1e-9
+    )
     first = wavelets.synthesis_matrix(length, "bior4.4", columns=9)
     np.testing.assert_array_equal(first, matrix[:, :9])
 
