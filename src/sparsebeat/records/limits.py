@@ -1,0 +1,49 @@
+"""The largest input that the readers take. More is refused before memory is spent on it."""
+
+from sparsebeat.errors import InputError
+
+MAX_LINE = 65_536
+"""Characters in a line of a text export or a WFDB header."""
+MAX_HEADER_LINES = 1_000
+"""Lines above the first sample of a text export."""
+MAX_HEADER_BYTES = 16 * 2**20
+"""The size of a WFDB header, which may list many segments."""
+MAX_CHANNELS = 1_024
+MAX_RATE = 1_000_000
+MAX_SAMPLES = 2**32
+"""Samples of all channels together."""
+MAX_GAP_SAMPLES = 2**28
+"""Missing samples that a file may state without storing them, as a time jump does."""
+
+
+def check_channels(count: int) -> None:
+    """Refuse a recording with no channels, or too many."""
+    if count < 1:
+        raise InputError("it has no signals")
+    if count > MAX_CHANNELS:
+        raise InputError(f"it has {count:,} channels, and the limit is {MAX_CHANNELS:,}")
+
+
+def check_rate(fs: float) -> None:
+    """Refuse a rate that is not positive, or too high."""
+    if not 0 < fs <= MAX_RATE:
+        raise InputError(
+            f"the sampling rate is {fs:g} Hz; it must be above 0 and at most {MAX_RATE:,} Hz"
+        )
+
+
+def check_samples(count: float) -> None:
+    """Refuse a recording with no samples, or too many."""
+    if count < 1:
+        raise InputError("it has no samples")
+    if count > MAX_SAMPLES:
+        raise InputError(f"it has {count:,.0f} samples, and the limit is {MAX_SAMPLES:,}")
+
+
+def check_gaps(count: float) -> None:
+    """Refuse gaps that would let a small file fill the memory."""
+    if count > MAX_GAP_SAMPLES:
+        raise InputError(
+            f"its gaps span {count:,.0f} samples, and the limit is {MAX_GAP_SAMPLES:,}; "
+            "split the recording at its longest gap"
+        )
