@@ -1,0 +1,215 @@
+"""Canonical Huffman coding of strings of integers, and a checked frame for several strings.
+
+A string is coded with one table, fitted to it and stored with it. Small values are symbols
+of their own. A larger one is the symbol of its magnitude class, followed by its low bits
+as they are, so the table stays short for any 64-bit values. The encoder picks the class
+width that gives the fewest bits.
+
+    blob = encode_strings([indices, magnitudes], header=b"anything")
+    (indices, magnitudes), header = decode_strings(blob)
+"""
+
+import heapq
+import zlib
+from collections.abc import Sequence
+
+import numpy as np
+from numpy.typing import ArrayLike
+
+from sparsebeat.arrays import IntArray
+from sparsebeat.errors import InputError
+
+LONGEST_CODE = 15
+MANTISSA_BITS = range(8)
+MAX_VALUES = 2**31
+"""A string of one repeated value takes no bits, so its stated length needs a bound."""
+
+
+def encode_integers(values: ArrayLike) -> bytes:
+    """Return a self-contained, checksummed blob for one string of integers."""
+    return encode_strings([values])
+
+
+def decode_integers(blob: bytes) -> IntArray:
+    """Return the int64 values in a blob of `encode_integers`, or refuse it as damaged."""
+    strings, _ = decode_strings(blob)
+    if len(strings) != 1:
+        raise InputError(f"The data holds {len(strings)} strings of integers instead of one.")
+    return strings[0]
+
+
+def encode_strings(strings: Sequence[ArrayLike], header: bytes = b"") -> bytes:
+    """Pack `header` and several strings, each with its own table, under one CRC-32."""
+    body = _varints(len(header)) + header + b"".join(map(_encode_string, strings))
+    return body + zlib.crc32(body).to_bytes(4, "little")
+
+
+def decode_strings(blob: bytes) -> tuple[list[IntArray], bytes]:
+    """Return the strings and the header given to `encode_strings`, or refuse the blob."""
+    if len(blob) < 5 or zlib.crc32(blob[:-4]) != int.from_bytes(blob[-4:], "little"):
+        raise _damaged("its checksum does not match")
+    reader = _Reader(blob[:-4])
+    header = reader.take(reader.varint())
+    strings = []
+    while reader.position < len(reader.data):
+        strings.append(_decode_string(reader))
+    return strings, header
+
+
+def code_lengths(counts: IntArray) -> IntArray:
+    """Return the bits of each symbol's code word; 0 for a symbol that is absent or alone."""
+    while True:
+        lengths = np.zeros(len(counts), dtype=np.int64)
+        heap = [(count, [symbol]) for symbol, count in enumerate(counts.tolist()) if count]
+        heapq.heapify(heap)
+        members = []
+        while len(heap) > 1:
+            (rarest, first), (next_rarest, second) = heapq.heappop(heap), heapq.heappop(heap)
+            members += first + second
+            heapq.heappush(heap, (rarest + next_rarest, first + second))
+        np.add.at(lengths, members, 1)
+        if lengths.max() <= LONGEST_CODE:
+            return lengths
+        # Flatter counts give a shallower tree, at a cost to the rarest symbols only.
+        counts = (counts + 1) // 2
+
+
+def _encode_string(values: ArrayLike) -> bytes:
+    integers = np.asarray(values)
+    if integers.size == 0:
+        return _varints(0)
+    if integers.ndim != 1 or not np.can_cast(integers.dtype, np.int64):
+        raise InputError(
+            f"Huffman coding needs a vector of integers that fit int64, "
+            f"not {integers.dtype} of shape {integers.shape}."
+        )
+    integers = integers.astype(np.int64)
+    signed = bool(integers.min() < 0)
+    folded = ((integers << 1) ^ (integers >> 63) if signed else integers).view(np.uint64)
+    distinct, where, counts = np.unique(folded, return_inverse=True, return_counts=True)
+    widths = np.searchsorted(np.uint64(1) << np.arange(64, dtype=np.uint64), distinct, "right")
+
+    def classify(mantissa: int) -> tuple[float, int, IntArray, IntArray, IntArray]:
+        raw = np.maximum(widths - mantissa - 1, 0)
+        symbols = (raw << mantissa) + (distinct >> raw.astype(np.uint64)).astype(np.int64)
+        lengths = code_lengths(np.bincount(symbols - symbols[0], counts).astype(np.int64))
+        bits = counts @ (lengths[symbols - symbols[0]] + raw) + 4 * len(lengths)
+        return bits, mantissa, symbols, raw, lengths
+
+    _, mantissa, symbols, raw, lengths = min(map(classify, MANTISSA_BITS[: widths[-1] + 1]))
+    rank = (symbols - symbols[0])[where]
+    table = _pack(lengths, np.full(len(lengths), 4))
+    words = _pack(_code_words(lengths)[rank], lengths[rank])
+    head = _varints(len(integers), 2 * mantissa + signed, symbols[0], len(lengths), len(words))
+    return head + table + words + _pack(folded, raw[where])
+
+
+def _decode_string(reader: "_Reader") -> IntArray:
+    count = reader.varint()
+    if count == 0:
+        return np.zeros(0, dtype=np.int64)
+    mantissa, signed = divmod(reader.varint(), 2)
+    lowest, alphabet, size = reader.varint(), reader.varint(), reader.varint()
+    if count > MAX_VALUES or mantissa not in MANTISSA_BITS:
+        raise _damaged("a string's header is impossible")
+    if alphabet == 0 or lowest + alphabet > (65 - mantissa) << mantissa:
+        raise _damaged("a code table is out of range")
+    lengths = reader.fields(np.full(alphabet, 4)).astype(np.int64)
+    symbols = lowest + _read_words(reader.take(size), lengths, count)
+    raw = np.maximum((symbols >> mantissa) - 1, 0)
+    high = (symbols - (raw << mantissa)).astype(np.uint64) << raw.astype(np.uint64)
+    folded = high | reader.fields(raw)
+    return ((folded >> 1) ^ -(folded & 1) if signed else folded).view(np.int64)
+
+
+def _canonical_order(lengths: IntArray) -> tuple[IntArray, IntArray]:
+    """Return the symbols by code word, and how many longest words start with each."""
+    order = np.argsort(lengths, kind="stable")[np.count_nonzero(lengths == 0) :]
+    return order, 1 << (lengths.max() - lengths[order])
+
+
+def _code_words(lengths: IntArray) -> IntArray:
+    order, shares = _canonical_order(lengths)
+    words = np.zeros_like(lengths)
+    words[order] = (np.cumsum(shares) - shares) // shares
+    return words
+
+
+def _read_words(data: bytes, lengths: IntArray, count: int) -> IntArray:
+    """Return the first `count` symbols in `data`."""
+    if len(lengths) == 1:
+        return np.zeros(count, dtype=np.int64)
+    order, shares = _canonical_order(lengths)
+    longest = int(lengths.max())
+    if shares.sum() != 1 << longest or count > 8 * len(data):
+        raise _damaged("a code table does not fit its string")
+    # Look up the word that would start at every bit, then hop from word to word.
+    padded = np.frombuffer(data + bytes(2), np.uint8).astype(np.int32)
+    triples = padded[:-2] << 16 | padded[1:-1] << 8 | padded[2:]
+    shifts = 24 - longest - np.arange(8, dtype=np.int32)
+    windows = (triples[:, None] >> shifts).ravel() & ((1 << longest) - 1)
+    symbol_at = np.repeat(order.astype(np.int16), shares)[windows]
+    hops = lengths.astype(np.uint8)[symbol_at].tobytes() + bytes(longest)
+    position = 0
+    ends = np.array([position := position + hops[position] for _ in range(count)])
+    starts = np.concatenate([[0], ends[:-1]])
+    if (position + 7) // 8 != len(data) or starts[-1] == position:
+        raise _damaged("a string does not end where it should")
+    return symbol_at[starts].astype(np.int64)
+
+
+def _bit_places(widths: IntArray) -> IntArray:
+    """Return, for each bit of consecutive fields, how far it lies from its field's end."""
+    ends = np.cumsum(widths)
+    return (np.repeat(ends, widths) - np.arange(1, ends[-1] + 1)).astype(np.uint64)
+
+
+def _pack(values: IntArray, widths: IntArray) -> bytes:
+    """Concatenate the low `widths` bits of each value, highest bit first."""
+    bits = np.repeat(values.astype(np.uint64), widths) >> _bit_places(widths)
+    return np.packbits(bits.astype(np.uint8) & 1).tobytes()
+
+
+def _varints(*numbers: int) -> bytes:
+    out = bytearray()
+    for number in map(int, numbers):
+        while number > 127:
+            out.append(number & 127 | 128)
+            number >>= 7
+        out.append(number)
+    return bytes(out)
+
+
+class _Reader:
+    """A cursor over bytes that refuses to read past their end."""
+
+    def __init__(self, data: bytes) -> None:
+        self.data, self.position = bytes(data), 0
+
+    def take(self, size: int) -> bytes:
+        self.position += size
+        if self.position > len(self.data):
+            raise _damaged("it ends too early")
+        return self.data[self.position - size : self.position]
+
+    def varint(self) -> int:
+        number = 0
+        for shift in range(0, 63, 7):
+            byte = self.take(1)[0]
+            number |= (byte & 127) << shift
+            if byte < 128:
+                return number
+        raise _damaged("a number is too long")
+
+    def fields(self, widths: IntArray) -> IntArray:
+        """Undo `_pack`."""
+        total = int(widths.sum())
+        bits = np.unpackbits(np.frombuffer(self.take((total + 7) // 8), np.uint8), count=total)
+        # The running sum may wrap around, which leaves its differences right.
+        sums = np.cumsum(np.insert(bits << _bit_places(widths), 0, 0))
+        ends = np.cumsum(widths)
+        return sums[ends] - sums[ends - widths]
+
+
+def _damaged(reason: str) -> InputError:
+    return InputError(f"The Huffman-coded data is damaged: {reason}.")
