@@ -1,0 +1,121 @@
+"""Decoders that seek the wavelet coefficients of least (weighted) l1 norm."""
+
+import math
+from dataclasses import dataclass
+
+import numpy as np
+
+from sparsebeat.arrays import Array, IntArray
+from sparsebeat.bases.wavelets import band_slices, deepest_level, idwt, synthesis_matrix
+from sparsebeat.methods import Recovery
+from sparsebeat.solvers.l1 import GAP, MAX_ITERATIONS, L1Solver
+
+PAPER_FS = 360.0
+PAPER_LEVEL = 5
+NOISE_MV = 0.05 / 200
+"""Polanía and Barner's σ of 0.05 ADC units, at MIT-BIH's 200 units a millivolt."""
+
+
+def universal_penalty(noise: float, length: int) -> float:
+    """Return λ = σ√(2 ln N), the choice of Chen, Donoho and Saunders (1998)."""
+    return noise * math.sqrt(2 * math.log(length))
+
+
+def scales(length: int, wavelet: str, level: int) -> IntArray:
+    """Return each coefficient's scale j: 0 in the approximation band, `level` in the finest."""
+    sizes = [band.stop - band.start for band in band_slices(length, wavelet, level)]
+    return np.repeat(np.arange(level + 1), sizes)
+
+
+def decay_weights(scale: IntArray, alpha: float) -> Array:
+    """Return Polanía and Barner's weights: 2^(jα/2), and 0 in the approximation band."""
+    return np.where(scale > 0, 2 ** (scale * alpha / 2), 0)
+
+
+class WaveletL1:
+    """l1 recovery in one wavelet basis from one sensing matrix, factorised once.
+
+    `alpha=None` weights all coefficients alike. A length that 2^level does not divide is
+    solved as the start of a longer window, whose other samples no measurement touches.
+    """
+
+    def __init__(self, phi: Array, wavelet: str, level: int, alpha: float | None = None) -> None:
+        self._length = phi.shape[1]
+        padded = -(-self._length // 2**level) * 2**level
+        self._basis = (padded, wavelet, level)
+        scale = scales(*self._basis)
+        weights = None if alpha is None else decay_weights(scale, alpha)
+        matrix = phi @ synthesis_matrix(*self._basis)[: self._length]
+        self._solver = L1Solver(matrix, weights)
+
+    def recover(
+        self, y: Array, penalty: float = 0.0, gap: float = GAP, max_iterations: int = MAX_ITERATIONS
+    ) -> Recovery:
+        """Return the windows behind the rows of y; a penalty of 0 is basis pursuit."""
+        solution = self._solver.solve(y, penalty, gap, max_iterations)
+        signals = idwt(solution.coefficients, *self._basis)[:, : self._length]
+        return Recovery(signals, solution.converged)
+
+
+def _penalty(noise: float, phi: Array) -> float:
+    """Return λ for a matrix of any gain: the paper's has columns of norm 1."""
+    return universal_penalty(noise, phi.shape[1]) * float(np.sum(phi**2)) / phi.shape[1]
+
+
+def _paper_level(fs: float, length: int) -> int:
+    """Return the level whose approximation band ends where the paper's does, near 5.6 Hz."""
+    level = PAPER_LEVEL + round(math.log2(fs / PAPER_FS))
+    return max(0, min(level, length.bit_length() - 1))
+
+
+@dataclass(frozen=True)
+class BasisPursuitDecoder:
+    """Basis pursuit: the least l1 norm that explains the measurements exactly."""
+
+    wavelet: str = "bior4.4"
+    level: int | None = None
+    gap: float = GAP
+
+    def recover(self, y: Array, phi: Array, fs: float) -> Recovery:
+        """Turn (windows, m) measurements into (windows, n) signals."""
+        level = deepest_level(phi.shape[1], self.wavelet) if self.level is None else self.level
+        return WaveletL1(phi, self.wavelet, level).recover(y, 0.0, self.gap)
+
+
+@dataclass(frozen=True)
+class BpdnDecoder:
+    """Basis pursuit denoising, as Polanía and Barner run it for comparison."""
+
+    wavelet: str = "db4"
+    level: int | None = None
+    noise_mv: float = NOISE_MV
+    gap: float = GAP
+
+    def recover(self, y: Array, phi: Array, fs: float) -> Recovery:
+        """Turn (windows, m) measurements into (windows, n) signals."""
+        level = _paper_level(fs, phi.shape[1]) if self.level is None else self.level
+        problem = WaveletL1(phi, self.wavelet, level)
+        return problem.recover(y, _penalty(self.noise_mv, phi), self.gap)
+
+
+@dataclass(frozen=True)
+class WeightedL1Decoder:
+    """Polanía and Barner's weighted l1: finer scales cost more, the approximation nothing.
+
+    By default the level is the paper's, deepened until there are four measurements for
+    each free coefficient. With fewer, the free band would absorb the QRS complexes.
+    """
+
+    wavelet: str = "db4"
+    level: int | None = None
+    alpha: float = 1.62
+    noise_mv: float = NOISE_MV
+    gap: float = GAP
+
+    def recover(self, y: Array, phi: Array, fs: float) -> Recovery:
+        """Turn (windows, m) measurements into (windows, n) signals."""
+        m, n = phi.shape
+        affordable = min(math.ceil(math.log2(4 * n / m)), n.bit_length() - 1)
+        level = max(_paper_level(fs, n), affordable) if self.level is None else self.level
+        problem = WaveletL1(phi, self.wavelet, level, self.alpha)
+        return problem.recover(y, _penalty(self.noise_mv, phi), self.gap)
