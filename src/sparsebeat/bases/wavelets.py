@@ -17,15 +17,24 @@ from sparsebeat.arrays import Array
 from sparsebeat.errors import InputError
 
 PERIODIC = "periodization"
+MIRRORED = "-mirrored"
 
 
 @lru_cache
 def filter_bank(wavelet: str) -> pywt.Wavelet:
-    """Return the filters of the wavelet that PyWavelets knows by this name."""
+    """Return the filters of the wavelet that PyWavelets knows by this name.
+
+    With the suffix `MIRRORED`, all four filters are derived from the analysis low-pass,
+    as for an orthogonal wavelet. That is wrong for a biorthogonal one, and serves the
+    wavelet survey as a diagnostic.
+    """
     try:
-        return pywt.Wavelet(wavelet)
+        bank = pywt.Wavelet(wavelet.removesuffix(MIRRORED))
     except (ValueError, TypeError) as error:
         raise InputError(f"{wavelet!r} is no discrete wavelet of PyWavelets.") from error
+    if wavelet.endswith(MIRRORED):
+        return pywt.Wavelet(wavelet, pywt.orthogonal_filter_bank(bank.dec_lo[::-1]))
+    return bank
 
 
 def deepest_level(length: int, wavelet: str) -> int:
