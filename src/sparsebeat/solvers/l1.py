@@ -24,10 +24,11 @@ GAP = 1e-3
 MAX_ITERATIONS = 4000
 
 _BATCH = 128  # Signals iterated together: enough for BLAS, few enough for the cache.
-_FIRST_STEP = 0.1
-_SHORTEST_EPOCH = 20
-_EPOCH_SHARE = 0.25
-_ADAPT = 0.5
+# The next four change the number of iterations, never the problem that is solved.
+_FIRST_STEP = 0.25
+_SHORTEST_EPOCH = 10
+_EPOCH_SHARE = 0.3  # Of the iterations so far.
+_SIZE_EXPONENT = -0.75  # A heavily weighted coefficient is small, and so takes small steps.
 _RANK_TOLERANCE = 1e-6  # Singular values below this share of the largest count as zero.
 
 
@@ -47,14 +48,9 @@ class L1Solver:
     Atoms of weight 0 are free: they are projected out and then fitted by least squares.
     Θ may have dependent rows and empty columns. Whatever part of y it cannot produce is
     left out of the objective, and so of the constraint of basis pursuit.
-
-    `sizes` are the rough relative magnitudes expected of the coefficients, 1 / weights by
-    default. They change the number of iterations, never the problem.
     """
 
-    def __init__(
-        self, matrix: Array, weights: Array | None = None, sizes: Array | None = None
-    ) -> None:
+    def __init__(self, matrix: Array, weights: Array | None = None) -> None:
         matrix = np.asarray(matrix, dtype=float)
         if matrix.ndim != 2 or not matrix.size or not np.isfinite(matrix).all():
             raise InputError("The matrix must be two-dimensional, not empty, and finite.")
@@ -63,7 +59,7 @@ class L1Solver:
             raise InputError(f"Each of the {matrix.shape[1]} atoms needs a finite weight ≥ 0.")
         self._free = weights == 0
         weights = weights[~self._free]
-        self._sizes = 1 / weights if sizes is None else np.asarray(sizes, float)[~self._free]
+        self._sizes = weights**_SIZE_EXPONENT
         self._costs = (weights * self._sizes).astype(np.float32)
 
         free, penalised = matrix[:, self._free], matrix[:, ~self._free]
@@ -168,11 +164,12 @@ class L1Solver:
             targets, slack, sparse, fitting, correction / steps, pushed / steps
         )
 
+        # The step leans toward the ratio of how far the two variables moved.
         new_primal, new_dual = fitting, clipped / steps
         moved = np.linalg.norm(new_primal - primal, axis=1, keepdims=True)
         dual_moved = np.linalg.norm(new_dual - dual, axis=1, keepdims=True)
         balance = (moved + 1e-7) / (steps * dual_moved + 1e-7)
-        return estimate, gaps, new_primal, new_dual, steps * balance**_ADAPT
+        return estimate, gaps, new_primal, new_dual, steps * balance**0.25
 
     def _certify(
         self,
