@@ -1,0 +1,132 @@
+"""Recovery by OMP and by targeted OMP in a wavelet basis (Tamboli 2015, section 3.1.1)."""
+
+from abc import ABC, abstractmethod
+from collections.abc import Sequence
+from dataclasses import dataclass
+from functools import lru_cache
+from numbers import Integral
+
+import numpy as np
+from scipy.sparse import csr_array, issparse
+
+from sparsebeat.arrays import Array, IntArray
+from sparsebeat.bases.wavelets import band_slices, idwt, synthesis_matrix
+from sparsebeat.errors import InputError
+from sparsebeat.methods import Recovery
+from sparsebeat.metrics import energy
+from sparsebeat.sensing.patterns import matrix_pattern
+from sparsebeat.solvers.omp import Stage, pursue
+
+STAGE_LENGTH = 4096
+"""Stages are stated for windows of this length, and scaled for others."""
+THESIS_STAGES = (
+    Stage(100, 0.95, 80),
+    Stage(200, 0.97, 80),
+    Stage(500, 0.98, 90),
+    Stage(1000, 0.99, 40),
+    Stage(1500, 1.0, 40),
+)
+LONGEST_WINDOW = 8192
+"""The basis and its Gram matrix grow with the square of the length."""
+
+
+def scaled_stages(stages: Sequence[Sequence[float]], length: int) -> list[Stage]:
+    """Return the stages (C, P, I) for windows of `length`, with C and I rounded up."""
+    ratio = length / STAGE_LENGTH
+    return [
+        Stage(int(np.ceil(columns * ratio)), share, int(np.ceil(iterations * ratio)))
+        for columns, share, iterations in stages
+    ]
+
+
+def synthesise(coefficients: Array, length: int, wavelet: str) -> Array:
+    """Return the windows whose first wavelet coefficients are given; the rest are 0."""
+    absent = band_slices(length, wavelet)[-1].stop - coefficients.shape[1]
+    return idwt(np.pad(coefficients, ((0, 0), (0, absent))), length, wavelet)
+
+
+@lru_cache(maxsize=8)
+def sparse_basis(length: int, wavelet: str, columns: int) -> csr_array:
+    """Return the first `columns` wavelets, from coarse to fine, as a sparse matrix."""
+    if length > LONGEST_WINDOW:
+        raise InputError(
+            f"OMP and TOMP take windows of up to {LONGEST_WINDOW} samples, not {length}. "
+            "Measure shorter windows."
+        )
+    return csr_array(synthesis_matrix(length, wavelet, None, columns))
+
+
+@dataclass(frozen=True)
+class _Pursuit(ABC):
+    wavelet: str = "db4"
+
+    @abstractmethod
+    def plan(self, m: int, length: int) -> list[Stage]:
+        """Return the stages for m measurements of a window of `length`."""
+
+    def recover(self, y: Array, phi: Array, fs: float) -> Recovery:
+        """Recover each window by itself."""
+        m, length = phi.shape
+        pattern = matrix_pattern(phi)
+        if pattern is not None:
+            return Recovery(self.from_samples(y, pattern, length))
+        # Single precision doubles the speed, and needs values of a moderate size.
+        scale = np.abs(phi).max() or 1.0
+        return Recovery(self._solve(y / scale, (phi / scale) @ self.basis(m, length), length))
+
+    def from_samples(self, values: Array, pattern: IntArray, length: int) -> Array:
+        """Recover the windows x from x[:, pattern]."""
+        return self._solve(values, self.basis(len(pattern), length)[pattern], length)
+
+    def basis(self, m: int, length: int) -> csr_array:
+        """Return the wavelets that any stage searches."""
+        columns = max(stage.columns for stage in self.plan(m, length))
+        return sparse_basis(length, self.wavelet, columns)
+
+    def _solve(self, y: Array, sensed: Array | csr_array, length: int) -> Array:
+        atoms = sensed.astype(np.float32)
+        gram = atoms.T @ atoms
+        gram = csr_array(gram).toarray() if issparse(gram) else gram
+        coefficients = pursue(gram, y @ sensed, energy(y), self.plan(y.shape[1], length))
+        return synthesise(coefficients, length, self.wavelet)
+
+
+@dataclass(frozen=True)
+class TompDecoder(_Pursuit):
+    """OMP that searches coarse coefficients first, and finer ones stage by stage."""
+
+    stages: Sequence[Sequence[float]] = THESIS_STAGES
+    """Rows of (C, P, I) for windows of 4096 samples; see `Stage`."""
+
+    def __post_init__(self) -> None:
+        try:
+            valid = [1 <= c < np.inf and 0 < p <= 1 <= i < np.inf for c, p, i in self.stages]
+        except (TypeError, ValueError):
+            valid = []
+        if not valid or not all(valid):
+            raise InputError(
+                "stages must be rows of (columns >= 1, share of energy in (0, 1], "
+                f"iterations >= 1), not {self.stages!r}."
+            )
+
+    def plan(self, m: int, length: int) -> list[Stage]:
+        """Return the stages, with C and I scaled to `length`."""
+        return scaled_stages(self.stages, length)
+
+
+@dataclass(frozen=True)
+class OmpDecoder(_Pursuit):
+    """OMP over all wavelet coefficients."""
+
+    atoms: int | None = None
+    """The most atoms to use; by default as many as TOMP may, and at most m / 2."""
+
+    def __post_init__(self) -> None:
+        if self.atoms is not None and not (isinstance(self.atoms, Integral) and self.atoms >= 1):
+            raise InputError(f"atoms must be a whole number above 0, not {self.atoms!r}.")
+
+    def plan(self, m: int, length: int) -> list[Stage]:
+        """Return one stage without restriction."""
+        budget = sum(stage.iterations for stage in scaled_stages(THESIS_STAGES, length))
+        atoms = self.atoms or min(budget, max(m // 2, 1))
+        return [Stage(band_slices(length, self.wavelet)[-1].stop, 1.0, atoms)]

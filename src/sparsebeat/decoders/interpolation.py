@@ -1,0 +1,58 @@
+"""Interpolation between kept samples: the baselines that need no model of the ECG."""
+
+from abc import ABC, abstractmethod
+
+import numpy as np
+from scipy.fft import irfft, rfft
+from scipy.interpolate import CubicSpline
+
+from sparsebeat.arrays import Array, IntArray
+from sparsebeat.errors import InputError
+from sparsebeat.methods import Recovery
+from sparsebeat.sensing.patterns import matrix_pattern
+
+
+class _Interpolation(ABC):
+    @abstractmethod
+    def from_samples(self, values: Array, pattern: IntArray, length: int) -> Array:
+        """Recover the windows x from x[:, pattern]."""
+
+    def recover(self, y: Array, phi: Array, fs: float) -> Recovery:
+        """Interpolate each window by itself."""
+        kept = matrix_pattern(phi)
+        if kept is None:
+            raise InputError(
+                "Interpolation needs a sampling pattern: a single 1 in each row of phi."
+            )
+        pattern, rows = np.unique(kept, return_index=True)
+        return Recovery(self.from_samples(y[:, rows], pattern, phi.shape[1]))
+
+
+class SplineDecoder(_Interpolation):
+    """A cubic spline through the samples, for any sampling pattern."""
+
+    def from_samples(self, values: Array, pattern: IntArray, length: int) -> Array:
+        """Hold the outer samples' values beyond them, where a cubic would run away."""
+        if len(pattern) == 1:
+            return np.repeat(values, length, axis=1)
+        inside = np.clip(np.arange(length), pattern[0], pattern[-1])
+        return CubicSpline(pattern, values, axis=1)(inside)
+
+
+class SincDecoder(_Interpolation):
+    """Whittaker-Shannon interpolation, for evenly spaced samples."""
+
+    def from_samples(self, values: Array, pattern: IntArray, length: int) -> Array:
+        """Interpolate about each window's mean, so that an offset does not ring."""
+        gaps = np.unique(np.diff(pattern))
+        if len(gaps) > 1:
+            raise InputError(
+                "Sinc interpolation needs evenly spaced samples, but the gaps run from "
+                f"{gaps[0]} to {gaps[-1]}. The method 'spline' takes any pattern."
+            )
+        mean = values.mean(axis=1, keepdims=True)
+        impulses = np.zeros((len(values), 2 * length))
+        impulses[:, pattern] = values - mean
+        lags = np.fft.ifftshift(np.arange(-length, length))
+        kernel = np.sinc(lags / gaps.max(initial=1))
+        return mean + irfft(rfft(impulses) * rfft(kernel))[:, :length]
