@@ -51,7 +51,7 @@ class Codec(Protocol):
         """Return the ADC values."""
 
 
-def load_method(reference: str, kind: Any) -> Any:
+def load_method(reference: str, kind: Any = object) -> Any:
     """Return an instance of the class named `module:Class`, which must be a `kind`."""
     module, _, name = reference.partition(":")
     try:

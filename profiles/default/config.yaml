@@ -1,0 +1,2 @@
+# Snakemake reads this by itself. Jobs that a killed run left unfinished simply run again.
+rerun-incomplete: true

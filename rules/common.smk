@@ -1,0 +1,99 @@
+"""Check the config, and name the paths that the rules share."""
+
+from pathlib import Path
+
+from snakemake.exceptions import WorkflowError
+
+from sparsebeat.errors import InputError
+from sparsebeat.workflow.configuration import dataset_names, validate
+from sparsebeat.workflow.sources import method_sources, sources
+
+ROOT = Path(workflow.basedir)
+
+# `--config partial=true` arrives as text.
+if config["partial"] in ("true", "false"):
+    config["partial"] = config["partial"] == "true"
+
+try:
+    validate(config, ROOT)
+except InputError as error:
+    raise WorkflowError(str(error)) from None
+
+RESULTS = f"results/{config['name']}"
+REPORTS = f"reports/{config['name']}"
+LOGS = f"{RESULTS}/logs"
+BENCHMARKS = f"{RESULTS}/benchmarks"
+ENVIRONMENT = str(ROOT / "envs/environment.yaml")
+BATCHES = [f"{number + 1}of{config['batches']}" for number in range(config["batches"])]
+EXPERIMENTS = [name for name in config if (ROOT / f"config/claims/{name}.yaml").exists()]
+
+
+wildcard_constraints:
+    batch=r"\d+of\d+",
+    dataset="|".join(config["datasets"]),
+    experiment="|".join(EXPERIMENTS),
+
+
+def manifest(names):
+    """The manifest of a dataset, or those of a list of them, or nothing for null."""
+    if isinstance(names, str):
+        return f"{RESULTS}/data/{names}.json"
+    return [manifest(name) for name in names or []]
+
+
+def snippets(section, key="windows"):
+    """The windows that `config[section][key]` describes."""
+    return f"{RESULTS}/snippets/{section}.{key}"
+
+
+def batches(folder):
+    """Every batch in a folder under RESULTS."""
+    return [f"{RESULTS}/{folder}/{batch}" for batch in BATCHES]
+
+
+def extra_sources(section):
+    """The files of the outside methods that a section names."""
+    return method_sources(config[section]["extra_methods"])
+
+
+def experiment_settings(wildcards):
+    return config[wildcards.experiment]
+
+
+def experiment_manifests(wildcards):
+    return manifest(list(dict.fromkeys(dataset_names(config[wildcards.experiment]).values())))
+
+
+def dataset_spec(wildcards):
+    return config["datasets"][wildcards.dataset]
+
+
+def own_files(wildcards):
+    """A user's recordings are inputs, so that a change to one reruns what uses it."""
+    if "paths" not in dataset_spec(wildcards):
+        return []
+    from sparsebeat.records.reading import find_recordings, source_files
+
+    try:
+        recordings = find_recordings([Path(path) for path in dataset_spec(wildcards)["paths"]])
+        return [str(file) for path in recordings for file in source_files(path)]
+    except InputError as error:
+        raise WorkflowError(str(error)) from None
+
+
+def window_settings(wildcards):
+    return config[wildcards.section][wildcards.key]
+
+
+def window_manifest(wildcards):
+    section = config[wildcards.section]
+    return manifest(section[wildcards.key].get("dataset") or section["dataset"])
+
+
+def section_sources(wildcards):
+    return sources("report.section", f"report.sections.{wildcards.experiment}")
+
+
+def report_manifests(wildcards):
+    names = (dataset_names(config[name]).values() for name in config["experiments"])
+    return manifest(list(dict.fromkeys(name for group in names for name in group)))

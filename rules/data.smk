@@ -1,0 +1,27 @@
+rule dataset:
+    """Fetch or find a dataset's records, check their hashes, and list them in a manifest.
+
+    The files in resources/ are no outputs: Snakemake would delete them when a job fails,
+    and datasets share them.
+    """
+    input:
+        recordings=own_files,
+        code=sources("records.gathering"),
+    output:
+        manifest("{dataset}"),
+    log:
+        f"{LOGS}/dataset/{{dataset}}.log",
+    benchmark:
+        f"{BENCHMARKS}/dataset/{{dataset}}.tsv"
+    conda:
+        ENVIRONMENT
+    threads: 1
+    resources:
+        mem_mb=2000,
+        runtime=240,
+    params:
+        spec=dataset_spec,
+        # Only a partial mirror decides which records there are. Others give the same bytes.
+        partial_mirror=config["partial"] and [config["mirror"]],
+    script:
+        "../scripts/dataset.py"

@@ -1,0 +1,63 @@
+rule section:
+    """Draw one experiment's figures and tables, and judge its claims."""
+    input:
+        tables=f"{RESULTS}/{{experiment}}/tables",
+        datasets=experiment_manifests,
+        claims=f"{ROOT}/config/claims/{{experiment}}.yaml",
+        tolerances=f"{ROOT}/config/claims/tolerances.yaml",
+        schema=f"{ROOT}/config/schema/{{experiment}}.yaml",
+        code=section_sources,
+    output:
+        report(
+            directory(f"{RESULTS}/{{experiment}}/section"),
+            patterns=["figures/{name}.png", "tables/{name}.csv"],
+            caption="../reports/templates/section.rst",
+            category="{experiment}",
+        ),
+    log:
+        f"{LOGS}/{{experiment}}/section.log",
+    benchmark:
+        f"{BENCHMARKS}/{{experiment}}/section.tsv"
+    conda:
+        ENVIRONMENT
+    threads: 1
+    resources:
+        mem_mb=2000,
+        runtime=15,
+    params:
+        settings=experiment_settings,
+    script:
+        "../scripts/section.py"
+
+
+rule page:
+    """Assemble the sections into one self-contained page, with its tables beside it."""
+    input:
+        sections=expand(f"{RESULTS}/{{experiment}}/section", experiment=config["experiments"]),
+        datasets=report_manifests,
+        papers=f"{ROOT}/config/claims/papers.yaml",
+        tolerances=f"{ROOT}/config/claims/tolerances.yaml",
+        templates=sorted(map(str, ROOT.glob("reports/templates/page*"))),
+        code=sources("report.page"),
+    output:
+        page=report(
+            f"{REPORTS}/index.html", caption="../reports/templates/workflow.rst", category="report"
+        ),
+        claims=f"{REPORTS}/claims.csv",
+        figures=directory(f"{REPORTS}/figures"),
+        tables=directory(f"{REPORTS}/tables"),
+    log:
+        f"{LOGS}/page.log",
+    benchmark:
+        f"{BENCHMARKS}/page.tsv"
+    conda:
+        ENVIRONMENT
+    threads: 1
+    resources:
+        mem_mb=2000,
+        runtime=15,
+    params:
+        config={key: value for key, value in config.items() if key != "mirror"},
+        benchmarks=BENCHMARKS,
+    script:
+        "../scripts/page.py"

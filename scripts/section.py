@@ -1,0 +1,16 @@
+from sparsebeat.records.dataset import Dataset
+from sparsebeat.report.section import write_section
+from sparsebeat.tables import Tables
+from sparsebeat.workflow.jobs import logged
+
+with logged(snakemake.log[0]):
+    write_section(
+        snakemake.wildcards.experiment,
+        Tables(snakemake.input.tables),
+        [Dataset.load(path) for path in snakemake.input.datasets],
+        snakemake.params.settings,
+        snakemake.input.claims,
+        snakemake.input.schema,
+        snakemake.input.tolerances,
+        snakemake.output[0],
+    )

@@ -1,0 +1,31 @@
+"""The entry point: gathers the commands, and shows bad input as one line."""
+
+import logging
+import sys
+
+import typer
+
+from sparsebeat.cli import codec, study
+from sparsebeat.errors import InputError
+
+app = typer.Typer(
+    help="How few numbers does an ECG need? A research tool, not a medical device.",
+    no_args_is_help=True,
+    add_completion=False,
+    pretty_exceptions_enable=False,
+)
+PASS_THROUGH = {"allow_extra_args": True, "ignore_unknown_options": True}
+app.command(context_settings=PASS_THROUGH)(study.study)
+for command in (study.analyze, study.verify, study.check_method):
+    app.command()(command)
+for command in (codec.compress, codec.decompress, codec.info):
+    app.command()(command)
+
+
+def main() -> None:
+    """Run the command line."""
+    logging.basicConfig(format="%(message)s")
+    try:
+        app()
+    except (InputError, OSError) as error:
+        sys.exit(f"Error: {error}")

@@ -1,0 +1,148 @@
+"""Turn an entry of the config's `datasets` into a `Dataset`."""
+
+import logging
+from collections import Counter
+from collections.abc import Iterable
+from dataclasses import replace
+from pathlib import Path, PurePosixPath
+from typing import Any
+
+from tqdm import tqdm
+
+from sparsebeat.errors import InputError
+from sparsebeat.files import sha256
+from sparsebeat.records.dataset import Dataset, Entry, longest_stretch, why_unusable
+from sparsebeat.records.physionet import AbsentError, Database
+from sparsebeat.records.reading import find_recordings, source_files
+from sparsebeat.records.record import MILLIVOLTS_PER_UNIT, Record
+
+DIAGNOSIS_PREFIX = "Reason for admission:"
+"""How PTB's headers give the diagnosis."""
+
+log = logging.getLogger(__name__)
+
+
+def gather(
+    name: str, spec: dict[str, Any], cache: Path, mirror: str | None = None, partial: bool = False
+) -> Dataset:
+    """Fetch or find a dataset's recordings, and note what the study cannot use in them."""
+    if "demo_parts" in spec:
+        count = spec["demo_parts"]
+        parts = {f"208-{i + 1}": Entry(patient="208", part=(i, count)) for i in range(count)}
+        dataset = Dataset(name, "demo", parts)
+    elif "paths" in spec:
+        dataset = Dataset(name, "own", _find(spec))
+    else:
+        database = Database(spec["database"], spec.get("version", "1.0.0"), cache, mirror)
+        dataset = _fetch(name, spec, database, partial)
+    return _inspect(dataset)
+
+
+def _find(spec: dict[str, Any]) -> dict[str, Entry]:
+    paths = find_recordings([Path(path) for path in spec["paths"]])
+    entries = {}
+    for name, path in zip(_short_names(path.as_posix() for path in paths), paths, strict=True):
+        annotations = path.with_suffix(f".{spec.get('annotator', 'atr')}")
+        found = [annotations] if path.suffix == ".hea" and annotations.is_file() else []
+        entries[name] = Entry(
+            patient=_patient(name, spec),
+            path=str(path),
+            hashes={str(file): sha256(file) for file in [*source_files(path), *found]},
+            annotations=str(annotations) if found else None,
+            given_fs=spec.get("fs"),
+            given_unit=spec.get("unit"),
+        )
+    return entries
+
+
+def _fetch(name: str, spec: dict[str, Any], database: Database, partial: bool) -> Dataset:
+    listed = database.records()
+    paths = dict(zip(_short_names(listed), listed, strict=True))
+    names = {path: short for short, path in paths.items()}
+    asked = paths if spec.get("records", "all") == "all" else map(str, spec["records"])
+    wanted = [names.get(record, record) for record in asked]
+    excluded = [names.get(record, record) for record in map(str, spec.get("exclude", []))]
+    if unknown := [record for record in wanted + excluded if record not in paths]:
+        raise InputError(f"datasets.{name}: {spec['database']} has no {', '.join(unknown)}.")
+
+    annotator = spec.get("annotator")
+    entries, absent = {}, []
+    for record in tqdm([r for r in wanted if r not in excluded], desc=name, unit="record"):
+        try:
+            files = database.fetch_record(paths[record], annotator)
+        except AbsentError:
+            absent.append(record)
+            continue
+        entries[record] = Entry(
+            patient=PurePosixPath(paths[record]).parent.name or _patient(record, spec),
+            path=str(files[0]),
+            hashes={str(file): sha256(file) for file in files},
+            annotations=str(files[-1]) if files[-1].suffix == f".{annotator}" else None,
+        )
+    if absent and not (partial and entries):
+        advice = "Add partial=true to --config to run on the rest." if entries else ""
+        raise InputError(
+            f"{database.source} lacks {len(absent)} of the {len(absent) + len(entries)} records "
+            f"of the dataset {name}: {', '.join(absent)}. {advice}"
+        )
+    return Dataset(name, spec["database"], entries, absent)
+
+
+def _short_names(paths: Iterable[str]) -> list[str]:
+    """Name each recording by its file's stem, or by as much of its path as tells it apart."""
+    files = [PurePosixPath(path) for path in paths]
+    names = [file.stem for file in files]
+    for depth in range(1, max((len(file.parts) for file in files), default=0) + 1):
+        counts = Counter(names)
+        names = [
+            name if counts[name] == 1 else "/".join(file.parts[-depth:])
+            for name, file in zip(names, files, strict=True)
+        ]
+    return names
+
+
+def _patient(record: str, spec: dict[str, Any]) -> str:
+    groups = ([str(name) for name in group] for group in spec.get("same_patient", []))
+    return next((group[0] for group in groups if record in group), record)
+
+
+def _inspect(dataset: Dataset) -> Dataset:
+    entries, notices = {}, []
+    for name, entry in dataset.entries.items():
+        try:
+            entries[name], remarks = _describe(entry, entry.read())
+        except InputError as error:
+            remarks = [f"Left out: {error}"]
+        notices += [(name, remark) for remark in remarks]
+    for name, remark in notices:
+        log.warning("%s: %s", name, remark)
+    if not entries:
+        reasons = " ".join(f"{name}: {remark}" for name, remark in notices)
+        raise InputError(f"The dataset {dataset.name} holds no usable ECG. {reasons}")
+    return replace(dataset, entries=entries, notices=notices)
+
+
+def _describe(entry: Entry, record: Record) -> tuple[Entry, list[str]]:
+    reasons = {channel: why_unusable(channel) for channel in record.channels}
+    remarks = [f"Channel {c.name} {why}, and is left out." for c, why in reasons.items() if why]
+    leads = [channel for channel, why in reasons.items() if not why]
+    if not leads:
+        raise InputError("it has no usable ECG channel. " + " ".join(remarks))
+    first = leads[0]
+    if first.unit not in MILLIVOLTS_PER_UNIT:
+        raise InputError("its values have no known scale in volts. Give one with --unit.")
+    start, stop = longest_stretch(first)
+    if first.missing.any():
+        remarks.append(
+            f"Lead {first.name} lacks {first.missing.sum()} samples. Windows with a gap are left "
+            f"out, and whole-lead experiments use its longest {(stop - start) / first.fs:.1f} s."
+        )
+    diagnoses = (line for line in record.comments if line.startswith(DIAGNOSIS_PREFIX))
+    described = replace(
+        entry,
+        fs=first.fs,
+        seconds=len(first.samples) / first.fs,
+        leads=tuple(lead.name for lead in leads),
+        diagnosis=next(diagnoses, "").removeprefix(DIAGNOSIS_PREFIX).strip(),
+    )
+    return described, remarks

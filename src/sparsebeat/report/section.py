@@ -1,0 +1,117 @@
+"""Build one experiment's section, and store it as figures, CSV tables and JSON."""
+
+import io
+import json
+from dataclasses import asdict
+from importlib import import_module
+from pathlib import Path
+from typing import Any
+
+import pandas as pd
+from PIL import Image
+
+from sparsebeat.files import atomic
+from sparsebeat.records.dataset import Dataset
+from sparsebeat.report import style
+from sparsebeat.report.blocks import Figure, Heading, Run, Section, Table, Text
+from sparsebeat.report.cells import format_cell, write_csv
+from sparsebeat.report.claims import judge_all
+from sparsebeat.tables import Tables
+from sparsebeat.workflow.configuration import dataset_names, flatten, read_yaml
+
+DPI = 170
+
+
+def write_section(
+    experiment: str,
+    tables: Tables,
+    datasets: list[Dataset],
+    settings: dict[str, Any],
+    claims_file: str,
+    schema_file: str,
+    tolerances_file: str,
+    folder: str,
+) -> None:
+    """Draw the section of `report/sections/<experiment>.py` and judge its claims."""
+    style.use_theme()
+    module = import_module(f"sparsebeat.report.sections.{experiment}")
+    file = read_yaml(claims_file)
+    by_name = {dataset.name: dataset for dataset in datasets}
+    by_key = {key: by_name[name] for key, name in dataset_names(settings).items()}
+    run = Run(
+        tables,
+        settings,
+        by_key["dataset"],
+        published={
+            name: pd.DataFrame(table["rows"], columns=table["columns"])
+            for name, table in file.get("tables", {}).items()
+        },
+        claimed={c["id"]: c["published"] for c in file.get("claims", []) if "published" in c},
+        on_paper_data=by_key["dataset"].database == file.get("database"),
+    )
+    skipped = tables.skipped
+    section = Section(f"Skipped. {skipped}", []) if skipped else module.build(run)
+    tolerances = read_yaml(tolerances_file)
+    claims = judge_all(file, section.measured, by_key, settings, tolerances, skipped)
+    notices = tables["notices"]
+
+    with atomic(folder) as draft:
+        (draft / "figures").mkdir(parents=True)
+        (draft / "tables").mkdir()
+        content = {
+            "name": experiment,
+            "title": module.TITLE,
+            "question": module.QUESTION,
+            "finding": section.finding,
+            "skipped": bool(skipped),
+            "data": [(name, len(dataset.records)) for name, dataset in by_name.items()],
+            "settings": _explained(settings, read_yaml(schema_file)),
+            "notices": notices[notices["notice"] != skipped].to_numpy().tolist(),
+            "blocks": [_store(block, experiment, draft) for block in section.blocks],
+            "claims": [asdict(claim) for claim in claims],
+        }
+        (draft / "section.json").write_text(json.dumps(content), encoding="utf-8")
+
+
+def _explained(settings: dict[str, Any], schema: dict[str, Any]) -> list[tuple[str, str, str]]:
+    """Return each setting with its value and the schema's description."""
+    rows = []
+    for key, value in flatten(settings).items():
+        node, description = schema, ""
+        for part in key.split("."):
+            node = node.get("properties", {}).get(part, {})
+            description = node.get("description", description)
+        repeated = any(description == row[2] for row in rows)
+        text = json.dumps(value, ensure_ascii=False).replace('"', "")
+        rows.append((key, text, "" if repeated else description))
+    return rows
+
+
+def _store(block: Heading | Text | Figure | Table, experiment: str, folder: Path) -> dict[str, Any]:
+    if isinstance(block, Heading | Text):
+        return {"kind": type(block).__name__.lower(), "text": block.text}
+    name = f"{experiment}_{block.name}"
+    if isinstance(block, Figure):
+        buffer = io.BytesIO()
+        block.figure.savefig(buffer, format="png", dpi=DPI)
+        # A palette makes the page three times smaller, and keeps the colours that are used most.
+        image = Image.open(buffer).convert("RGB").quantize(256, Image.Quantize.MAXCOVERAGE)
+        image.save(folder / "figures" / f"{name}.png")
+        return {"kind": "figure", "name": name, "caption": block.caption, "size": image.size}
+
+    frame = block.frame
+    if "method" in frame:
+        frame = frame.assign(method=frame["method"].map(style.label))
+    write_csv(frame, folder / "tables" / f"{name}.csv")
+    each = block.decimals
+    decimals = [each.get(column) if isinstance(each, dict) else each for column in frame]
+    rows = frame.itertuples(index=False) if block.shown else ()
+    return {
+        "kind": "table",
+        "name": name,
+        "caption": block.caption,
+        "shown": block.shown,
+        "columns": [str(column) for column in frame],
+        "numeric": [pd.api.types.is_numeric_dtype(dtype) for dtype in frame.dtypes],
+        "rows": [list(map(format_cell, row, decimals)) for row in rows],
+    }

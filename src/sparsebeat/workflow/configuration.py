@@ -1,0 +1,113 @@
+"""Check the config against `config/schema/` before any job starts."""
+
+from collections.abc import Iterator
+from difflib import get_close_matches
+from pathlib import Path
+from typing import Any
+
+import yaml
+from jsonschema import Draft202012Validator, ValidationError, validators
+
+from sparsebeat.errors import InputError
+from sparsebeat.workflow.sources import method_sources
+
+# JSON Schema takes 5.0 for an integer, but NumPy does not.
+Validator = validators.extend(
+    Draft202012Validator,
+    type_checker=Draft202012Validator.TYPE_CHECKER.redefine(
+        "integer", lambda _, value: type(value) is int
+    ),
+)
+
+
+def read_yaml(path: str | Path) -> Any:
+    """Read a YAML file, with the fast parser where PyYAML has it."""
+    return yaml.load(Path(path).read_bytes(), getattr(yaml, "CSafeLoader", yaml.SafeLoader))
+
+
+def load_schema(folder: Path) -> dict[str, Any]:
+    """Join `study.yaml` with the schema of each section, which is a file of its name.
+
+    Every mapping with named keys is closed, so that no misspelt key gets through.
+    """
+    files = {path.stem: read_yaml(path) for path in sorted(folder.glob("*.yaml"))}
+    schema = files.pop("study")
+    schema["properties"] |= files
+    _close(schema)
+    return schema
+
+
+def validate(config: dict[str, Any], root: Path) -> None:
+    """Raise `InputError` that names every wrong key. `root` holds the Snakefile."""
+    errors = Validator(load_schema(root / "config" / "schema")).iter_errors(config)
+    problems = [problem for error in errors for problem in _explain(error)]
+    problems = problems or list(_dangling(config, root))
+    if problems:
+        raise InputError("The config is not valid:\n" + "\n".join(f"  {p}" for p in problems))
+
+
+def dataset_names(section: dict[str, Any]) -> dict[str, str]:
+    """Return the datasets that a section names, by key.
+
+    Such keys are `dataset`, or end in `_dataset` or `_datasets`.
+    """
+    names = {}
+    for key, value in flatten(section).items():
+        if key.endswith("dataset") and value:
+            names[key] = value
+        elif key.endswith("_datasets"):
+            names |= {f"{key}.{position}": name for position, name in enumerate(value)}
+    return names
+
+
+def flatten(section: dict[str, Any], prefix: str = "") -> dict[str, Any]:
+    """Return nested settings under dotted keys."""
+    flat = {}
+    for key, value in section.items():
+        name = f"{prefix}{key}"
+        flat |= flatten(value, f"{name}.") if isinstance(value, dict) else {name: value}
+    return flat
+
+
+def _close(schema: Any) -> None:
+    if isinstance(schema, dict):
+        if "properties" in schema:
+            schema.setdefault("type", "object")
+            schema.setdefault("additionalProperties", False)
+        for part in schema.values():
+            _close(part)
+
+
+def _explain(error: ValidationError) -> Iterator[str]:
+    path = [str(part) for part in error.absolute_path]
+    if error.validator == "additionalProperties":
+        known = list(error.schema["properties"])
+        for key in (key for key in error.instance if key not in known):
+            yield f"{'.'.join([*path, str(key)])}: unknown key. {_suggest(str(key), known)}"
+    elif error.validator in ("oneOf", "anyOf") and "description" in error.schema:
+        yield f"{'.'.join(path)}: {error.instance!r} does not fit. {error.schema['description']}"
+    else:
+        yield f"{'.'.join(path) or 'config'}: {error.message}"
+
+
+def _dangling(config: dict[str, Any], root: Path) -> Iterator[str]:
+    experiments = [name for name in config if (root / f"config/claims/{name}.yaml").exists()]
+    for name in config["experiments"]:
+        if name not in experiments:
+            yield f"experiments: there is no {name!r}. {_suggest(name, experiments)}"
+    datasets = list(config["datasets"])
+    for name, section in config.items():
+        if name == "datasets" or not isinstance(section, dict):
+            continue
+        for key, dataset in dataset_names(section).items():
+            if dataset not in datasets:
+                yield f"{name}.{key}: datasets has no {dataset!r}. {_suggest(dataset, datasets)}"
+        try:
+            method_sources(section.get("extra_methods", []))
+        except ModuleNotFoundError as error:
+            yield f"{name}.extra_methods: {error}."
+
+
+def _suggest(name: str, known: list[str]) -> str:
+    close = get_close_matches(name, known, n=1)
+    return f"Did you mean {close[0]!r}?" if close else f"Choose from {', '.join(known)}."
