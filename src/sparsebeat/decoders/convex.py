@@ -2,11 +2,13 @@
 
 import math
 from dataclasses import dataclass
+from numbers import Integral, Real
 
 import numpy as np
 
 from sparsebeat.arrays import Array, IntArray
 from sparsebeat.bases.wavelets import band_slices, deepest_level, idwt, synthesis_matrix
+from sparsebeat.errors import InputError
 from sparsebeat.methods import Recovery
 from sparsebeat.solvers.l1 import GAP, MAX_ITERATIONS, L1Solver
 
@@ -41,6 +43,11 @@ class WaveletL1:
 
     def __init__(self, phi: Array, wavelet: str, level: int, alpha: float | None = None) -> None:
         self._length = phi.shape[1]
+        if not (isinstance(level, Integral) and 0 <= level < self._length.bit_length()):
+            raise InputError(
+                f"The level must be a whole number from 0 to {self._length.bit_length() - 1} "
+                f"for windows of {self._length} samples, not {level!r}."
+            )
         padded = -(-self._length // 2**level) * 2**level
         self._basis = (padded, wavelet, level)
         scale = scales(*self._basis)
@@ -55,6 +62,12 @@ class WaveletL1:
         solution = self._solver.solve(y, penalty, gap, max_iterations)
         signals = idwt(solution.coefficients, *self._basis)[:, : self._length]
         return Recovery(signals, solution.converged)
+
+
+def _check_numbers(**options: object) -> None:
+    for name, value in options.items():
+        if not (isinstance(value, Real) and 0 <= float(value) < math.inf):
+            raise InputError(f"{name} must be a finite number of at least 0, not {value!r}.")
 
 
 def _penalty(noise: float, phi: Array) -> float:
@@ -76,6 +89,9 @@ class BasisPursuitDecoder:
     level: int | None = None
     gap: float = GAP
 
+    def __post_init__(self) -> None:
+        _check_numbers(gap=self.gap)
+
     def recover(self, y: Array, phi: Array, fs: float) -> Recovery:
         """Turn (windows, m) measurements into (windows, n) signals."""
         level = deepest_level(phi.shape[1], self.wavelet) if self.level is None else self.level
@@ -90,6 +106,9 @@ class BpdnDecoder:
     level: int | None = None
     noise_mv: float = NOISE_MV
     gap: float = GAP
+
+    def __post_init__(self) -> None:
+        _check_numbers(noise_mv=self.noise_mv, gap=self.gap)
 
     def recover(self, y: Array, phi: Array, fs: float) -> Recovery:
         """Turn (windows, m) measurements into (windows, n) signals."""
@@ -111,6 +130,9 @@ class WeightedL1Decoder:
     alpha: float = 1.62
     noise_mv: float = NOISE_MV
     gap: float = GAP
+
+    def __post_init__(self) -> None:
+        _check_numbers(alpha=self.alpha, noise_mv=self.noise_mv, gap=self.gap)
 
     def recover(self, y: Array, phi: Array, fs: float) -> Recovery:
         """Turn (windows, m) measurements into (windows, n) signals."""
