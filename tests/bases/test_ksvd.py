@@ -39,7 +39,8 @@ def test_updating_the_atoms_lowers_the_error(planted):
     dictionary = signals[:30].copy()
     codes = oomp(dictionary, signals, max_atoms=3).codes()
     before = energy(signals - codes @ dictionary).sum()
-    assert energy(ksvd.update_atoms(dictionary, codes, signals)).sum() < 0.9 * before
+    ksvd.update_atoms(dictionary, codes, signals)
+    assert oomp(dictionary, signals, max_atoms=3).squared_errors().sum() < 0.9 * before
 
 
 def test_an_unused_atom_is_replaced_by_the_signal_served_worst():

@@ -49,8 +49,8 @@ def leading_direction(rows: Array, start: Array) -> Array:
     return direction
 
 
-def update_atoms(dictionary: Array, codes: csr_array, signals: Array) -> Array:
-    """Refit the used atoms in place, one after another, and return the new residuals."""
+def update_atoms(dictionary: Array, codes: csr_array, signals: Array) -> None:
+    """Refit the used atoms in place, one after another."""
     residuals = signals - codes @ dictionary
     by_atom = codes.tocsc()
     for index in np.flatnonzero(np.diff(by_atom.indptr)):
@@ -59,7 +59,6 @@ def update_atoms(dictionary: Array, codes: csr_array, signals: Array) -> Array:
         unexplained = residuals[users] + np.outer(by_atom.data[entries], dictionary[index])
         atom = dictionary[index] = leading_direction(unexplained, dictionary[index])
         residuals[users] = unexplained - np.outer(unexplained @ atom, atom)
-    return residuals
 
 
 def ksvd(
@@ -79,10 +78,12 @@ def ksvd(
     signals = np.asarray(signals, dtype=float)
     dictionary = initial_atoms(signals, atoms, rng)
     for _ in range(iterations):
-        codes = oomp(dictionary, signals, squared_error, max_atoms, threads=threads).codes()
-        errors = energy(update_atoms(dictionary, codes, signals))
-        # An unused atom becomes a signal that is served worst: by most atoms, then by error.
+        paths = oomp(dictionary, signals, squared_error, max_atoms, threads=threads)
+        codes = paths.codes()
+        update_atoms(dictionary, codes, signals)
+        # An unused atom becomes a signal that misses its target most, or else needs most atoms.
         unused = np.setdiff1d(np.arange(atoms), codes.indices)
-        worst = np.lexsort((-energy(signals), -errors, -np.diff(codes.indptr)))
+        excess = np.maximum(paths.squared_errors() - squared_error, 0)
+        worst = np.lexsort((-paths.energies, -np.diff(codes.indptr), -excess))
         dictionary[unused] = unit_rows(signals[worst[: len(unused)]])
     return dictionary
