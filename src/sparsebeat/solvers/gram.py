@@ -9,8 +9,6 @@ from scipy.sparse import csr_array
 
 from sparsebeat.arrays import Array, IntArray
 
-BLOCK = 16
-
 
 def dense_product(left: csr_array, right: csr_array) -> Array:
     """Return left @ right in single precision, for sparse factors with a full product."""
@@ -20,7 +18,7 @@ def dense_product(left: csr_array, right: csr_array) -> Array:
 
 
 def leading_grams(matrix: Array, counts: Iterable[int]) -> Iterator[Array]:
-    """Yield AᵀA for A = matrix[:m], for each m of the ascending `counts`.
+    """Yield the upper triangle of AᵀA for A = matrix[:m], for each of the ascending `counts`.
 
     Each row is multiplied once, however many counts there are. The array that is yielded
     is overwritten by the next.
@@ -29,8 +27,7 @@ def leading_grams(matrix: Array, counts: Iterable[int]) -> Iterator[Array]:
     done = 0
     for count in counts:
         if count > done:
-            gram = ssyrk(1.0, matrix[done:count].T, 1.0, gram, overwrite_c=True)
-            _mirror_lower(gram.T)
+            gram = ssyrk(1.0, matrix[done:count].T, 1.0, gram, lower=True, overwrite_c=True)
         done = count
         yield gram.T
 
@@ -57,13 +54,3 @@ def _multiply(
             inner, weight = left_columns[entry], left_values[entry]
             for other in range(right_starts[inner], right_starts[inner + 1]):
                 target[right_columns[other]] += weight * right_values[other]
-
-
-@njit(cache=True, nogil=True)
-def _mirror_lower(square: Array) -> None:
-    """Copy the lower triangle to the upper one, a strip at a time to stay in the cache."""
-    size = len(square)
-    for first in range(0, size, BLOCK):
-        for column in range(first, size):
-            for row in range(first, min(first + BLOCK, column)):
-                square[row, column] = square[column, row]

@@ -38,11 +38,19 @@ class Stage(NamedTuple):
     """I: the most atoms that the stage may add."""
 
 
-def pursue(gram: Array, correlations: Array, energies: Array, stages: Sequence[Stage]) -> Array:
+def pursue(
+    gram: Array,
+    correlations: Array,
+    energies: Array,
+    stages: Sequence[Stage],
+    *,
+    triangular: bool = False,
+) -> Array:
     """Return c, (signals, atoms), from G = AᵀA, the rows Aᵀy, and each ||y||².
 
     The work is done in the precision of `gram`. Atoms that are zero, or depend on those
     already chosen, are passed over, and a pursuit ends when nothing is left to explain.
+    If `triangular`, only the upper triangle of `gram` is read, and the rest is work space.
     """
     atoms = len(gram)
     if gram.shape != (atoms, atoms) or correlations.shape != (len(energies), atoms):
@@ -61,6 +69,7 @@ def pursue(gram: Array, correlations: Array, energies: Array, stages: Sequence[S
     coefficients = np.zeros(correlations.shape, precision)
     _pursue_all(
         np.ascontiguousarray(gram, precision),
+        triangular,
         np.ascontiguousarray(correlations / norms, precision),
         columns,
         shares,
@@ -143,6 +152,7 @@ def _keep_row(row: Array, slot: int, tiles: Array, slots: IntArray, counts: IntA
 @njit(cache=True, nogil=True, error_model="numpy")
 def _pursue_all(
     gram: Array,
+    triangular: bool,
     correlations: Array,
     columns: IntArray,
     shares: Array,
@@ -194,6 +204,8 @@ def _pursue_all(
 
                 # What is left of the atom outside the span of those chosen.
                 row = gram[best]
+                for atom in range(best if triangular else 0):
+                    row[atom] = gram[atom, best]
                 for slot in range(chosen):
                     overlaps[slot] = row[support[slot]]
                 for tile in range(-(-chosen // LANES)):
