@@ -1,4 +1,4 @@
-"""Check the config, and name the paths that the rules share."""
+# Check the config, and name the paths that the rules share.
 
 from pathlib import Path
 

@@ -6,18 +6,19 @@ import shutil
 import time
 from collections.abc import Iterator
 from functools import cached_property
+from http import HTTPStatus
 from pathlib import Path, PurePosixPath
 from urllib.parse import quote
 
-import pooch
 import requests
 
 from sparsebeat.errors import InputError
-from sparsebeat.files import sha256
+from sparsebeat.files import atomic, sha256
 
 PHYSIONET = "https://physionet.org/files"
 CHECKSUMS = "SHA256SUMS.txt"
 ATTEMPTS = 3
+RETRY_PAUSE = 0.5
 FIRST_TIMEOUT = 5.0
 """Seconds. Short until the source has answered once, so that a dead one fails quickly."""
 TIMEOUT = 60.0
@@ -27,11 +28,14 @@ ADVICE = (
 )
 
 log = logging.getLogger(__name__)
-pooch.get_logger().setLevel(logging.WARNING)
 
 
 class AbsentError(InputError):
     """The source answers, but does not have a file."""
+
+
+class DamagedError(Exception):
+    """A download does not have its listed hash."""
 
 
 class Database:
@@ -104,40 +108,38 @@ class Database:
         return hashes
 
     def _download(self, name: str, known_hash: str | None) -> Path:
-        path = self.folder / name
-        path.parent.mkdir(parents=True, exist_ok=True)
         for attempt in range(ATTEMPTS):
-            time.sleep(0.5 * attempt)
+            time.sleep(RETRY_PAUSE * attempt)
             try:
-                pooch.retrieve(name, known_hash, path.name, path.parent, downloader=self._copy)
-            except InputError:
-                raise
+                with atomic(self.folder / name) as draft:
+                    self._copy(name, draft)
+                    if known_hash and sha256(draft) != known_hash:
+                        raise DamagedError
             except requests.RequestException as error:
                 problem = f"Cannot fetch {self.source}/{name} ({type(error).__name__}). {ADVICE}"
-            except ValueError:
+            except DamagedError:
                 problem = (
                     f"{self.source}/{name} is truncated or altered: "
                     f"its hash is not the one in {CHECKSUMS}. It was not used."
                 )
             else:
-                return path
+                return self.folder / name
             log.info("Attempt %d of %d failed. %s", attempt + 1, ATTEMPTS, problem)
         raise InputError(problem)
 
-    def _copy(self, name: str, target: str, _: object) -> None:
+    def _copy(self, name: str, target: Path) -> None:
         absent = AbsentError(f"{self.source} has no {name}.")
         if "://" not in self.source:
-            folder = Path(self.source).expanduser()
-            if not (folder / name).is_file():
+            file = Path(self.source).expanduser() / name
+            if not file.is_file():
                 raise absent
-            shutil.copyfile(folder / name, target)
+            shutil.copyfile(file, target)
             return
-        try:
-            pooch.HTTPDownloader(timeout=self._timeout)(
-                f"{self.source}/{quote(name)}", target, None
-            )
-        except requests.HTTPError as error:
-            if error.response is not None and error.response.status_code == 404:
-                raise absent from None
-            raise
+        url = f"{self.source}/{quote(name)}"
+        with requests.get(url, timeout=self._timeout, stream=True) as response:
+            if response.status_code == HTTPStatus.NOT_FOUND:
+                raise absent
+            response.raise_for_status()
+            with target.open("wb") as output:
+                output.writelines(response.iter_content(1 << 16))
         self._timeout = TIMEOUT

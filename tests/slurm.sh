@@ -1,0 +1,62 @@
+#!/usr/bin/env bash
+# Run the demo through a real one-node Slurm, and compare its tables with a local run's.
+#
+# Run it as root after `make install`. It needs Debian's slurmctld, slurmd, slurm-client,
+# munge and iproute2, and `.venv/bin/pip install snakemake-executor-plugin-slurm`. The cluster
+# lives in namespaces of its own, where loopback is the only network, and ends with the script.
+set -euo pipefail
+if [ "${1:-}" != inside ]; then
+  exec unshare --net --uts --pid --fork --mount-proc bash "$0" inside
+fi
+
+PATH="$(cd "$(dirname "$0")/.." && pwd)/.venv/bin:$PATH"
+work=$(mktemp -d)
+chmod 755 "$work"
+echo "Working in $work"
+hostname localhost
+ip link set lo up
+# The resolver that Slurm uses finds no IPv4 name while 127.0.0.1 is the only address.
+ip address add 127.0.0.2/8 dev lo
+
+export SLURM_CONF="$work/slurm.conf"
+cat >"$SLURM_CONF" <<CONF
+ClusterName=loopback
+SlurmctldHost=localhost(127.0.0.1)
+SlurmUser=root
+AuthInfo=socket=$work/munge.socket
+StateSaveLocation=$work/state
+SlurmdSpoolDir=$work/spool
+SlurmctldPidFile=$work/slurmctld.pid
+SlurmdPidFile=$work/slurmd.pid
+SlurmctldLogFile=$work/slurmctld.log
+SlurmdLogFile=$work/slurmd.log
+ProctrackType=proctrack/linuxproc
+TaskPlugin=task/none
+MpiDefault=none
+SelectType=select/cons_tres
+SelectTypeParameters=CR_CPU_Memory
+SchedulerParameters=batch_sched_delay=0
+SlurmdParameters=config_overrides
+MinJobAge=3600
+NodeName=localhost NodeAddr=127.0.0.1 CPUs=$(nproc) RealMemory=$((4000 * $(nproc)))
+PartitionName=main Nodes=localhost Default=YES State=UP
+CONF
+mkdir "$work/state" "$work/spool" "$work/local" "$work/cluster"
+mungekey --create --keyfile "$work/munge.key"
+munged --force --key-file "$work/munge.key" --socket "$work/munge.socket" \
+  --pid-file "$work/munge.pid" --log-file "$work/munge.log" --seed-file "$work/munge.seed"
+slurmctld
+slurmd
+timeout 60 srun true
+
+demo=(sparsebeat study --configfile config/demo.yaml)
+(cd "$work/local" && "${demo[@]}" --cores 2)
+# This cluster keeps no accounts, so the executor asks squeue for the state of its jobs.
+(cd "$work/cluster" && "${demo[@]}" --profile profiles/slurm --slurm-no-account \
+  --slurm-status-command squeue --slurm-init-seconds-before-status-checks 5 \
+  --seconds-between-status-checks 2)
+
+jobs=$(squeue --noheader --states COMPLETED | wc -l)
+echo "Slurm completed $jobs jobs."
+[ "$jobs" -gt 1 ]
+sparsebeat verify "$work/cluster/reports/demo" --against "$work/local/reports/demo" --tolerance 0

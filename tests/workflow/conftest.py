@@ -1,0 +1,52 @@
+"""The workflow is tested as users get it: from a wheel, outside the checkout."""
+
+import os
+import re
+import subprocess
+import sys
+import sysconfig
+import venv
+from dataclasses import dataclass
+from pathlib import Path
+
+import pytest
+
+ROOT = Path(__file__).parents[2]
+
+
+@dataclass
+class Installation:
+    home: Path
+    package: Path
+
+    def command(self, *arguments):
+        return [self.home / "bin" / "sparsebeat", *map(str, arguments)]
+
+    def run(self, folder, *arguments, code=0):
+        """Run `sparsebeat` in a folder, and return what it printed."""
+        folder.mkdir(exist_ok=True)
+        done = subprocess.run(self.command(*arguments), cwd=folder, capture_output=True, text=True)
+        assert done.returncode == code, done.stdout + done.stderr
+        return done.stdout + done.stderr
+
+    def planned(self, folder, *arguments):
+        """Return how many jobs of each rule `sparsebeat study` would run."""
+        printed = self.run(folder, "study", *arguments, "--dry-run")
+        rules = dict(re.findall(r"^(\w+) +(\d+)$", printed, re.MULTILINE))
+        return {rule: int(jobs) for rule, jobs in rules.items() if rule not in ("all", "total")}
+
+
+@pytest.fixture(scope="session")
+def installed(tmp_path_factory):
+    """A new environment with sparsebeat's wheel, which borrows this one's dependencies."""
+    folder = tmp_path_factory.mktemp("installed")
+    build = [sys.executable, "-m", "hatchling", "build", "--target", "wheel", "--directory", folder]
+    subprocess.run(build, cwd=ROOT, check=True, capture_output=True)
+    home = folder / "env"
+    venv.create(home, symlinks=os.name == "posix")
+    install = ["install", "--no-deps", "--no-index", next(folder.glob("*.whl"))]
+    pip = [sys.executable, "-m", "pip", "--python", home / "bin" / "python"]
+    subprocess.run([*pip, *install], check=True, capture_output=True)
+    (site,) = home.glob("lib/*/site-packages")
+    (site / "borrowed.pth").write_text(sysconfig.get_path("purelib"))
+    return Installation(home, site / "sparsebeat")

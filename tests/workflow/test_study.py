@@ -1,0 +1,182 @@
+"""The whole workflow, from the installed wheel, in folders with spaces in their paths."""
+
+import json
+import os
+import re
+import shutil
+import signal
+import subprocess
+import time
+from dataclasses import replace
+from pathlib import Path
+
+import pandas as pd
+import pytest
+
+from sparsebeat import Record, write_record
+
+ROOT = Path(__file__).parents[2]
+DEMO = ["--configfile", "config/demo.yaml", "mine.yaml"]
+SMALL = ["hybrid_worst_case", "gaussian_sensing"]
+SMALL_DEMO = [*SMALL, "--configfile", "config/demo.yaml", "--config", "batches=2"]
+
+
+def example(language):
+    manual = (ROOT / "docs" / "own-methods.md").read_text()
+    return re.search(rf"```{language}\n(.*?)```", manual, re.DOTALL)[1]
+
+
+@pytest.fixture(scope="module")
+def demo(installed, tmp_path_factory):
+    """A folder where the demo has run on two cores, with the manual's example methods."""
+    folder = tmp_path_factory.mktemp("a demo")
+    (folder / "mine.py").write_text(example("python"))
+    (folder / "mine.yaml").write_text(example("yaml"))
+    installed.run(folder, "study", "--cores", 2, *DEMO)
+    return folder
+
+
+def assert_same_tables(folder, reference):
+    for experiment in SMALL:
+        paths = list(reference.glob(f"results/demo/{experiment}/tables/*.parquet"))
+        assert len(paths) > 1
+        for path in paths:
+            other = pd.read_parquet(folder / path.relative_to(reference))
+            pd.testing.assert_frame_equal(other, pd.read_parquet(path), check_exact=True)
+
+
+def test_the_demo_runs_every_experiment_and_tests_no_claim(demo):
+    report = demo / "reports" / "demo"
+    page = (report / "index.html").read_text()
+    assert "This is a demo" in page
+    assert "Skipped." not in page
+    assert not re.search(r"\bnan\b", re.sub(r"base64,[^\"]+", "", page))
+    assert all((report / link).exists() for link in re.findall(r'href="([^#"]+\.csv)"', page))
+    claims = pd.read_csv(report / "claims.csv")
+    assert " ".join(claims) == "id paper source statement published measured verdict coverage note"
+    assert set(claims["verdict"]) == {"not tested"}
+
+
+@pytest.mark.parametrize(
+    ("method", "experiment"),
+    [
+        ("mine:Sines", "beat_representation"),
+        ("mine:Smoothest", "recovery_leaderboard"),
+        ("mine:Rounded", "compression_leaderboard"),
+    ],
+)
+def test_the_manuals_methods_keep_the_contract_and_join_in(installed, demo, method, experiment):
+    assert "keeps the contract" in installed.run(demo, "check-method", method)
+    tables = demo.glob(f"reports/demo/tables/{experiment}_*.csv")
+    assert any(method in table.read_text() for table in tables)
+
+
+def test_a_second_run_does_nothing(installed, demo):
+    assert "Nothing to be done" in installed.run(demo, "study", "--cores", 2, *DEMO)
+
+
+def test_snakemakes_own_report_holds_the_figures(installed, demo):
+    installed.run(demo, "study", *DEMO, "--report", "snakemake.html")
+    figure = next(demo.glob("reports/demo/figures/rank_ranges_*.png"))
+    assert figure.stem in (demo / "snakemake.html").read_text()
+
+
+def test_a_changed_setting_reruns_its_experiment_and_the_report_alone(installed, demo):
+    (demo / "change.yaml").write_text("hybrid_worst_case: {wavelet: sym5}")
+    expected = {"hybrid_worst_case_batch": 1, "hybrid_worst_case": 1, "section": 1, "page": 1}
+    assert installed.planned(demo, *DEMO, "change.yaml") == expected
+
+
+def test_a_changed_module_reruns_its_experiment_and_the_report_alone(installed, demo):
+    module = installed.package / "experiments" / "rank_ranges.py"
+    source, stat = module.read_text(), module.stat()
+    module.write_text(f"{source}\nCHANGED = True\n")
+    try:
+        expected = {"rank_ranges_batch": 1, "rank_ranges": 1, "section": 1, "page": 1}
+        assert installed.planned(demo, *DEMO) == expected
+    finally:
+        module.write_text(source)
+        os.utime(module, ns=(stat.st_atime_ns, stat.st_mtime_ns))
+
+
+def test_other_counts_of_cores_and_batches_give_the_same_tables(installed, demo, tmp_path):
+    installed.run(tmp_path, "study", "--cores", 1, *SMALL_DEMO)
+    assert_same_tables(tmp_path, demo)
+
+
+def test_a_run_killed_midway_finishes_with_the_same_tables(installed, demo, tmp_path):
+    arguments = ["study", "--cores", 2, *SMALL_DEMO]
+    with subprocess.Popen(
+        installed.command(*arguments), cwd=tmp_path, stderr=subprocess.DEVNULL, process_group=0
+    ) as run:
+        while run.poll() is None and not list(tmp_path.glob("results/demo/logs/*/?of2.log")):
+            time.sleep(0.02)
+        os.killpg(run.pid, signal.SIGKILL)
+    assert not all((tmp_path / "results" / "demo" / name / "tables").exists() for name in SMALL)
+    installed.run(tmp_path, *arguments, "--unlock")
+    installed.run(tmp_path, *arguments)
+    assert_same_tables(tmp_path, demo)
+
+
+def test_a_misspelt_key_stops_the_run_before_any_job(installed, tmp_path):
+    arguments = ["study", "--configfile", "config/demo.yaml", "--config", "sead=1"]
+    assert "sead: unknown key. Did you mean 'seed'?" in installed.run(tmp_path, *arguments, code=1)
+    assert not (tmp_path / "results").exists()
+
+
+def test_analyze_reports_on_ten_seconds_and_keeps_names_as_text(installed, demo_record, tmp_path):
+    folder = tmp_path / "my ecg's $HOME"
+    folder.mkdir()
+    whole = demo_record.channels[0]
+    lead = replace(whole, name="<script>", samples=whole.samples[:3600])
+    write_record(Record("ecg", (lead, replace(lead, name="=1+1"))), folder / "=1+1.csv")
+    (folder / "<script>.csv").write_text("time_s,ECG_mV\n0,1\n0.004,2\n0.008,1\n")
+    installed.run(tmp_path, "analyze", folder, "--cores", 2)
+
+    report = tmp_path / "reports" / "analysis"
+    page = (report / "index.html").read_text()
+    assert page.count("<script>") == 1
+    assert "&lt;script&gt;" in page
+    assert "too short" in page
+    assert "Skipped." not in page
+    cells = {
+        cell
+        for table in report.glob("tables/*.csv")
+        for cell in pd.read_csv(table, header=None, dtype=str).to_numpy().ravel()
+    }
+    assert "'=1+1" in cells
+    assert "=1+1" not in cells
+
+
+PROBE = """<script>addEventListener("load", () => {
+  const shown = () => document.querySelectorAll(".claims li:not([hidden])").length;
+  const all = shown();
+  document.querySelector('a[data-paper="polania"][data-verdict="not tested"]').click();
+  const figures = [...document.images].filter((image) => image.naturalWidth > 0).length;
+  const overflow = document.documentElement.scrollWidth > innerWidth;
+  const requests = performance.getEntriesByType("resource").length;
+  document.title = JSON.stringify({ all, polania: shown(), figures, overflow, requests });
+})</script>"""
+
+
+def test_the_page_shows_every_figure_offline_and_filters_claims(demo, tmp_path):
+    if not (chromium := shutil.which("chromium")):
+        pytest.skip("needs chromium on the PATH")
+    report = demo / "reports" / "demo"
+    # Alone in its folder, the page can lean on no other file.
+    page = tmp_path / "index.html"
+    page.write_text((report / "index.html").read_text() + PROBE)
+    flags = ["--headless", "--disable-gpu", "--disable-quic", "--no-first-run", "--disable-background-networking", "--disable-component-update", "--disable-sync", "--enable-logging=stderr", "--dump-dom", "--window-size=500,900"] + ["--no-sandbox"] * (os.geteuid() == 0)
+    offline = ["--host-resolver-rules=MAP * ~NOTFOUND", f"--user-data-dir={tmp_path / 'profile'}"]
+    done = subprocess.run(
+        [chromium, *flags, *offline, page.as_uri()], capture_output=True, text=True, timeout=120
+    )
+    claims = pd.read_csv(report / "claims.csv")
+    assert json.loads(re.search("<title>(.*)</title>", done.stdout)[1]) == {
+        "all": len(claims),
+        "polania": (claims["paper"] == "polania").sum(),
+        "figures": len(list(report.glob("figures/*.png"))),
+        "overflow": False,
+        "requests": 0,
+    }
+    assert ":CONSOLE" not in done.stderr
