@@ -1,0 +1,25 @@
+properties:
+  dataset: {$ref: "#/$defs/dataset", description: The recordings.}
+  windows: {$ref: "#/$defs/windows", description: The windows of N samples that one pair of K1 and K2 must serve.}
+  targets: {$ref: "#/$defs/fractions", description: The values of R² that the worst window must reach.}
+  wavelet:
+    description: An orthonormal wavelet, from the families db, sym and coif.
+    allOf: [{$ref: "#/$defs/wavelet"}, {pattern: '^(haar|db|sym|coif)'}]
+  level:
+    description: The depth of the transform; null for the deepest that the filter allows.
+    type: [integer, "null"]
+    minimum: 1
+    maximum: 16
+  max_fourier_terms:
+    description: The largest K1 that the hybrid tries. K2 and the pure methods have no limit.
+    type: integer
+    minimum: 1
+    maximum: 2048
+  example_words:
+    description: The words that each method gets in the example; null for the hybrid's optimum.
+    type: [integer, "null"]
+    minimum: 2
+  variance_window:
+    description: The samples over which the error's local variance is taken.
+    type: integer
+    minimum: 2
