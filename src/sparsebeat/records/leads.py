@@ -14,24 +14,31 @@ _LEAD = re.compile(
     r"|(?:ecg|ekg|lead|ableitung|d[eé]rivation)(?:i{1,3}|av[rlf]|v?\d*)"
 )
 _OTHER = re.compile(
-    r"(?:eeg|emg|eog|eda|gsr|ppg|pcg|scg|bcg|pleth|resp|spo2|sao2|temp|acc|gyr|puls|press"
-    r"|flow|airflow|nasal|thor|abd|snor|chin|mark|event|annot|trig|status|batt|quality)\w*"
-    r"|(?:abp|art|bp|nibp|cvp|pap|icp|co2|etco2|hr|bpm|rr|rate|leg|loc|roc|sound|off|label)\d*"
-    r"|(?:fp|af|f|fc|ft|c|t|tp|cp|p|po|o)(?:\d\d?|z)"  # scalp electrodes of the 10-20 system
+    r"(?:eeg|emg|eog|eda|gsr|ppg|pcg|scg|bcg|pleth|resp|respiration|spo|sao|co|etco|temp"
+    r"|temperature|acc[xyz]?|accel|gyro?|pulse?|pressure|flow|airflow|nasal|thor|thorax|abdo?"
+    r"|snore|chin|leg|loc|roc|sound|abp|art|bp|nibp|cvp|pap|icp|hr|bpm|rr|rate|marker|events?"
+    r"|annotations?|label|trigger|status|battery|quality|off)\d*"
+    r"|fp[12z]|(?:af|f|fc|ft|c|t|tp|cp|p|po|o)z|[fcp][34]|f[78]|t[3-8]|o[12]"  # scalp electrodes
 )
+_NEVER_A_LEAD = {"off", "status", "quality", "rate", "hr", "rr", "eeg", "emg", "eog"}
+
+
+def words(name: str) -> list[str]:
+    """Return the runs of letters and digits in a name, in lower case."""
+    return re.findall(r"[^\W_]+", name.casefold())
 
 
 def named_as_lead(name: str) -> bool:
     """Tell whether a name is that of an ECG lead, such as `ECG 2`, `MLII` or `aVR`."""
-    words = _words(name)
-    if {"off", "status", "quality", "rate", "hr", "rr", "eeg", "emg", "eog"} & set(words):
+    parts = words(name)
+    if not parts or _NEVER_A_LEAD.intersection(parts):
         return False
-    return any(_LEAD.fullmatch(word) for word in words[:1]) or bool({"ecg", "ekg"} & set(words))
+    return bool(_LEAD.fullmatch(parts[0])) or "ecg" in parts or "ekg" in parts
 
 
 def named_as_other(name: str) -> bool:
     """Tell whether a name is that of another signal, such as `ABP`, `SpO2` or `C3-A2`."""
-    return not named_as_lead(name) and any(_OTHER.fullmatch(word) for word in _words(name))
+    return not named_as_lead(name) and any(_OTHER.fullmatch(word) for word in words(name))
 
 
 def mark_ecg(channels: Sequence[Channel]) -> tuple[Channel, ...]:
@@ -60,7 +67,3 @@ def mark_ecg(channels: Sequence[Channel]) -> tuple[Channel, ...]:
         replace(channel, is_ecg=may_be and fits(channel))
         for channel, may_be in zip(channels, possible, strict=True)
     )
-
-
-def _words(name: str) -> list[str]:
-    return re.findall(r"[^\W_]+", name.casefold())

@@ -4,6 +4,8 @@ from collections.abc import Iterable
 from pathlib import Path
 
 from sparsebeat.errors import InputError
+from sparsebeat.records.formats.csv_writer import write_csv
+from sparsebeat.records.formats.edf_writer import write_edf
 from sparsebeat.records.formats.wfdb_writer import signal_file, signal_files, write_wfdb
 from sparsebeat.records.record import Record
 
@@ -21,7 +23,12 @@ def write_record(record: Record, path: str | Path, force: bool = False) -> Path:
     try:
         if not any(len(channel.samples) for channel in record.channels):
             raise InputError("the recording has no samples")
-        write_wfdb(record, target)
+        if target.suffix == ".hea":
+            write_wfdb(record, target)
+        elif target.suffix.lower() == ".csv":
+            write_csv(record, target)
+        else:
+            write_edf(record, target, 24 if target.suffix.lower() == ".bdf" else 16)
     except InputError as error:
         raise InputError(f"Cannot write {target}: {error}.") from None
     except OSError as error:
@@ -52,6 +59,6 @@ def _target(path: str | Path) -> Path:
         return path.with_suffix(".hea")
     if suffix not in (".csv", ".edf", ".bdf"):
         raise InputError(
-            f"Cannot write {path}: the extension must be .csv, .edf, .bdf, or for WFDB .hea or none."
+            f"Cannot write {path}: end its name in .csv, .edf, .bdf, or .hea for WFDB."
         )
     return path

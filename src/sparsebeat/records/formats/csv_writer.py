@@ -1,0 +1,57 @@
+"""Writes a recording as a table: the time, then one column a channel."""
+
+import csv
+import math
+from pathlib import Path
+
+import numpy as np
+
+from sparsebeat.errors import InputError
+from sparsebeat.files import atomic
+from sparsebeat.records.record import Channel, Record
+from sparsebeat.records.samples import frame_layout, tidy
+from sparsebeat.records.units import NO_UNIT
+from sparsebeat.spreadsheet import as_text
+
+_CELLS = 2**18
+"""Cells formatted at a time."""
+_MOST_ROWS_PER_SAMPLE = 32
+
+
+def write_csv(record: Record, path: Path) -> None:
+    """Write the values. A cell is empty where its channel has a gap, or no sample at that time."""
+    channels = record.channels
+    widths, _ = frame_layout(channels)
+    rows_per_frame = math.lcm(*widths)
+    if rows_per_frame > _MOST_ROWS_PER_SAMPLE * max(widths):
+        raise InputError("its channels' rates share no rows of a table; write EDF or WFDB")
+    strides = [rows_per_frame // width for width in widths]
+    pairs = list(zip(channels, strides, strict=True))
+    row_rate = channels[0].fs * strides[0]
+    rows = max(len(channel.samples) * stride for channel, stride in pairs)
+    decimals = [6 if row_rate <= 10_000 else 9, *map(_decimals, channels)]
+    pattern = ",".join(f"%.{count}f" for count in decimals) + "\n"
+    step = max(_CELLS // len(decimals), 1)
+    with atomic(path) as draft, open(draft, "w", encoding="utf-8", newline="") as file:
+        csv.writer(file, lineterminator="\n").writerow(["time [s]", *map(_heading, channels)])
+        for start in range(0, rows, step):
+            stop = min(start + step, rows)
+            table = np.full((stop - start, len(decimals)), np.nan)
+            table[:, 0] = np.arange(start, stop) / row_rate
+            for column, (channel, stride) in enumerate(pairs, 1):
+                samples = channel.samples[-(-start // stride) : -(-stop // stride)]
+                values = (samples - float(channel.baseline)) / channel.gain
+                values[samples == channel.sentinel] = np.nan
+                table[-start % stride :: stride, column][: len(values)] = values
+            file.write((pattern * len(table) % tuple(table.ravel().tolist())).replace("nan", ""))
+
+
+def _heading(channel: Channel) -> str:
+    return as_text(" ".join(f"{channel.name} [{channel.unit or NO_UNIT}]".split()))
+
+
+def _decimals(channel: Channel) -> int:
+    """Return the decimals that give a value exactly, or else to a thousandth of a step."""
+    enough = max(math.ceil(math.log10(abs(channel.gain))), 0) + 3
+    exact = (count for count in range(enough) if tidy(10**count / channel.gain).is_integer())
+    return next(exact, enough)

@@ -1,0 +1,150 @@
+"""Writes EDF and BDF files that hold a recording's samples exactly."""
+
+import datetime
+import math
+import unicodedata
+from pathlib import Path
+
+import numpy as np
+
+from sparsebeat.errors import InputError
+from sparsebeat.files import atomic
+from sparsebeat.records.formats import edf
+from sparsebeat.records.formats.wfdb_signals import pack
+from sparsebeat.records.notices import notice
+from sparsebeat.records.record import Channel, Record
+from sparsebeat.records.samples import BLOCK, frame_layout, stretch, value_range
+
+_RECORD_SAMPLES = 20_480
+"""The most samples in a data record, by the standard's advice of 61,440 bytes."""
+
+
+def write_edf(record: Record, path: Path, bits: int) -> None:
+    """Write EDF if `bits` is 16, and BDF if it is 24."""
+    widths, frames = frame_layout(record.channels)
+    frame_rate = record.channels[0].fs / widths[0]
+    per_record = _frames_per_record(frame_rate, frames, sum(widths))
+    widths = [width * per_record for width in widths]
+    count = -(-frames // per_record)
+    ranges = [_digital_range(channel, bits) for channel in record.channels]
+    plan = list(zip(record.channels, widths, ranges, strict=True))
+    head = {
+        "version": edf.VERSIONS[bits],
+        "patient": "X X X X",
+        **_start(record),
+        "header size": edf.PART_SIZE * (len(plan) + 1),
+        "variant": "24BIT" if bits == 24 else "",
+        "record count": count,
+        "record duration": _fit(per_record / frame_rate),
+        "signal count": len(plan),
+    }
+    signals = [_signal(channel, width, count, *span) for channel, width, span in plan]
+    header = _encode(edf.FILE_FIELDS, [head]) + _encode(edf.SIGNAL_FIELDS, signals)
+    step = max(BLOCK // sum(widths), 1)
+    with atomic(path) as draft, open(draft, "wb") as file:
+        file.write(header)
+        for start in range(0, count, step):
+            tables = []
+            for channel, width, (low, _, shift) in plan:
+                first, last = start * width, min(start + step, count) * width
+                block = stretch(channel, first, last, low, shift)
+                if 0 < (held := len(channel.samples) - first) < len(block):
+                    block[held:] = block[held - 1]  # so that other programs show no spike
+                tables.append(block.reshape(-1, width))
+            file.write(pack(np.hstack(tables).ravel(), bits))
+    for channel, signal in zip(record.channels, signals, strict=True):
+        if signal["label"] != channel.name:
+            notice(path, f"{channel.name} is written as {signal['label']} to fit the header")
+        if edf.MISSING_NOTE in str(signal["transducer"]):
+            notice(path, f"other programs will show the gaps of {channel.name} as its minimum")
+
+
+def _frames_per_record(frame_rate: float, frames: int, frame_size: int) -> int:
+    """Choose a record that keeps the rate exact, then needs no padding, then lasts about 1 s."""
+
+    def cost(count: int) -> tuple[float, int, float]:
+        duration = count / frame_rate
+        error = abs(float(_fit(duration)) / duration - 1)
+        return round(error, 12), -frames % count, abs(math.log(duration))
+
+    most = min(_RECORD_SAMPLES // frame_size, math.ceil(10 * frame_rate))
+    least = -(-frames // (10**edf.NUMBER_WIDTH - 1))
+    return min(range(least, max(most, least) + 1), key=cost)
+
+
+def _digital_range(channel: Channel, bits: int) -> tuple[int, int, int]:
+    """Return the digital minimum and maximum, and a shift that brings the samples between them."""
+    low, high = value_range(channel.samples, channel.sentinel)
+    low -= bool(channel.missing.any())
+    half = 2 ** (bits - 1)
+    if high - low >= 2 * half:
+        others = ".bdf, .csv" if high - low < 2**24 else ".csv"
+        raise InputError(
+            f"{channel.name} needs {(high - low).bit_length()} bits a sample and this format "
+            f"has {bits}; write {others} or WFDB instead"
+        )
+    reach = 2 ** (max(channel.bits, 1) - 1)
+    adc = (channel.adc_zero - reach, channel.adc_zero + reach - 1)
+    if not (adc[0] - 1 <= low and high <= adc[1]):
+        adc = (low, low + 2 * reach - 1)
+    wide = min(low, adc[0]), max(high, adc[1])
+    low, high = wide if wide[1] - wide[0] < 2 * half else (low, low + 2 * half - 1)
+    shift = max(-half - low, 0) + min(half - 1 - high, 0)
+    return low + shift, high + shift, shift
+
+
+def _signal(
+    channel: Channel, width: int, records: int, low: int, high: int, shift: int
+) -> dict[str, object]:
+    # In volts, the header's few decimals would not hold the scale of an ECG.
+    unit, factor = ("mV", 1000) if channel.unit == "V" and channel.is_ecg else (channel.unit, 1)
+    ends = [(end - shift - channel.baseline) / channel.gain * factor for end in (low, high)]
+    bottom, top = map(_fit, ends)
+    # Eight characters must give both ends to half a step, or to a millionth of a finer range.
+    slack = max(0.5 * factor / abs(channel.gain), 1e-6 * abs(ends[1] - ends[0]))
+    if max(abs(float(bottom) - ends[0]), abs(float(top) - ends[1])) > slack:
+        raise InputError(f"the scale of {channel.name} does not fit the header; write .csv or WFDB")
+    notes = [edf.MISSING_NOTE] if channel.missing.any() else []
+    if len(channel.samples) < width * records:
+        notes.append(edf.LENGTH_NOTE.format(len(channel.samples)))
+    return {
+        "label": _ascii(channel.name, edf.SIGNAL_FIELDS["label"]),
+        "transducer": " ".join(notes),
+        "unit": _ascii(unit, edf.SIGNAL_FIELDS["unit"]),
+        "physical minimum": bottom,
+        "physical maximum": top,
+        "digital minimum": low,
+        "digital maximum": high,
+        "samples per record": width,
+    }
+
+
+def _start(record: Record) -> dict[str, str]:
+    date = record.start_date
+    stated = f"{date.day:02}-{edf.MONTHS[date.month - 1]}-{date.year:04}" if date else "X"
+    return {
+        "recording": f"Startdate {stated} X X X",
+        "date": f"{date:%d.%m.%y}" if date else "01.01.85",
+        "time": f"{record.start_time or datetime.time():%H.%M.%S}",
+    }
+
+
+def _fit(number: float) -> str:
+    """Spell a number in a field's width. Only a number that had to be rounded ends in zeros."""
+    for decimals in range(edf.NUMBER_WIDTH - 2, -1, -1):
+        text = f"{number:.{decimals}f}"
+        if len(text) <= edf.NUMBER_WIDTH:
+            exact = math.isclose(float(text), number, rel_tol=1e-12)
+            return text.rstrip("0").rstrip(".") if exact and decimals else text
+    raise InputError(f"{number:g} is too large for the header; write .csv or WFDB")
+
+
+def _ascii(text: str, size: int) -> str:
+    letters = unicodedata.normalize("NFKD", text)
+    plain = (c if " " <= c <= "~" else "?" for c in letters if not unicodedata.combining(c))
+    return "".join(plain)[:size].strip()
+
+
+def _encode(sizes: dict[str, int], parts: list[dict[str, object]]) -> bytes:
+    cells = (str(part.get(name, "")).ljust(size) for name, size in sizes.items() for part in parts)
+    return "".join(cells).encode("latin-1")

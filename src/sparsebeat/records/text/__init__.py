@@ -1,0 +1,1 @@
+"""The reader of text exports, one module a stage."""

@@ -1,0 +1,78 @@
+"""Turns a text file into lines, whatever its encoding and line ends."""
+
+import codecs
+import re
+from collections.abc import Generator
+from pathlib import Path
+
+from sparsebeat.errors import InputError
+from sparsebeat.records.limits import MAX_LINE
+
+_CHUNK = 2**19
+_MARKS = {
+    codecs.BOM_UTF32_LE: "utf-32",
+    codecs.BOM_UTF32_BE: "utf-32",
+    codecs.BOM_UTF16_LE: "utf-16",
+    codecs.BOM_UTF16_BE: "utf-16",
+}
+_NOT_TEXT = {
+    b"PK\x03\x04": "it is a workbook or a ZIP archive; save it as CSV, or unpack it",
+    b"\xd0\xcf\x11\xe0": "it is an Excel workbook; save it as CSV",
+    b"\x1f\x8b": "it is compressed with gzip; unpack it",
+    b"%PDF": "it is a PDF document, which holds a picture and no samples",
+}
+_UNDECODED = re.compile("[\udc80-\udcff]")
+_PLAIN = str.maketrans("−–‘’“”\u2028\x85", "--''\"\"\n\n", "\ufeff\u200b\u200e\u200f")
+
+
+class NoSamplesError(InputError):
+    """The file is no recording at all, as opposed to a recording with a fault."""
+
+
+def chunks(path: Path) -> Generator[tuple[int, list[str]]]:
+    """Yield the number of a line, and some lines from there on, until the file ends."""
+    encoding = _encoding(path)
+    errors = "surrogateescape" if encoding == "utf-8" else "replace"
+    number = 1
+    with open(path, encoding=encoding, errors=errors) as file:
+        try:
+            while text := file.read(_CHUNK):
+                text += file.readline(MAX_LINE + 1)
+                lines = _clean(text).removesuffix("\n").split("\n")
+                if max(map(len, lines)) > MAX_LINE:
+                    number += next(i for i, line in enumerate(lines) if len(line) > MAX_LINE)
+                    raise InputError(
+                        f"line {number} is over the limit of {MAX_LINE:,} characters; "
+                        "samples must run down the rows, one column a channel"
+                    )
+                yield number, lines
+                number += len(lines)
+        except UnicodeError:
+            raise InputError(f"it is not valid {encoding.upper()}") from None
+
+
+def _encoding(path: Path) -> str:
+    with open(path, "rb") as file:
+        start = file.read(4096)
+    for mark, reason in _NOT_TEXT.items():
+        if start.startswith(mark):
+            raise NoSamplesError(reason)
+    for mark, encoding in _MARKS.items():
+        if start.startswith(mark):
+            return encoding
+    if b"\0" not in start.rstrip(b"\0"):
+        return "utf-8"
+    # Digits in UTF-16 have a zero in every other byte.
+    for encoding, high, low in (("utf-16-le", 1, 0), ("utf-16-be", 0, 1)):
+        if start[high::2].count(0) > len(start) / 4 and start[low::2].count(0) < len(start) / 50:
+            return encoding
+    raise NoSamplesError("it is not text, EDF or BDF, and no WFDB header (.hea) is beside it")
+
+
+def _clean(text: str) -> str:
+    if not text.isascii():
+        if _UNDECODED.search(text):
+            # Code pages agree on digits and mostly on µ, so the choice affects only names.
+            text = text.encode(errors="surrogateescape").decode("cp1252", errors="replace")
+        text = text.translate(_PLAIN)
+    return text.rstrip("\0\x1a")

@@ -1,0 +1,63 @@
+"""Finds the whole numbers that hold a column's decimal values exactly."""
+
+import math
+from collections.abc import Callable, Iterator
+from dataclasses import dataclass
+
+import numpy as np
+
+from sparsebeat.arrays import Array
+from sparsebeat.errors import InputError
+
+_LARGEST = 2**31 - 1
+
+
+@dataclass(frozen=True)
+class Precision:
+    """A column's values are whole multiples of `step` units of their last decimal."""
+
+    decimals: int
+    step: int
+    peak: float
+    bits: int
+    """The resolution that the range and the smallest difference between values need."""
+    rounded: bool
+    """Whether the values have more digits than 32 bits hold."""
+
+
+def decimals_needed(values: Array, most: int, tolerance: float, peak: float | None = None) -> int:
+    """Return the fewest decimals that give the values, to a tolerance relative to their peak.
+
+    The result is `most` + 1 if `most` are not enough.
+    """
+    slack = tolerance * (peak or np.abs(values).max(initial=0))
+    for decimals in range(most + 1):
+        if np.abs(np.round(values, decimals) - values).max(initial=0) <= slack:
+            return decimals
+    return most + 1
+
+
+def find_precision(blocks: Callable[[], Iterator[Array]]) -> Precision | None:
+    """Return the precision of the values that `blocks()` yields, or None if all are missing."""
+
+    def present() -> Iterator[Array]:
+        return (kept for block in blocks() if len(kept := block[~np.isnan(block)]))
+
+    ends = [end for block in present() for end in (block.min(), block.max())]
+    if not ends:
+        return None
+    peak = float(np.abs(ends).max())
+    if peak and not 1e-20 < peak < 1e20:
+        raise InputError(f"a value of {peak:g} is not that of a signal")
+    most = math.floor(math.log10(_LARGEST / (peak or 1)))
+    needed = max(decimals_needed(block, most, 1e-12, peak) for block in present())
+    decimals = min(needed, most)
+    step, spacing = 0, math.inf
+    for block in present():
+        levels = np.unique(np.rint(block * 10.0**decimals).astype(np.int64))
+        step = math.gcd(step, int(np.gcd.reduce(levels)))
+        spacing = min(spacing, np.diff(levels).min(initial=2 * _LARGEST))
+    # A step such as 1/2281 mV has no last decimal, yet shows in the spacing of the values.
+    levels_spanned = (max(ends) - min(ends)) * 10.0**decimals / spacing
+    bits = max(round(levels_spanned).bit_length(), 1)
+    return Precision(decimals, step or 1, peak, min(bits, 32), needed > most)
