@@ -1,0 +1,42 @@
+"""Recovery by BSBL-BO, the usual baseline of compressed sensing for ECG."""
+
+from dataclasses import dataclass
+from numbers import Integral, Real
+
+import numpy as np
+from scipy.fft import dct, idct
+
+from sparsebeat.arrays import Array
+from sparsebeat.errors import InputError
+from sparsebeat.methods import Recovery
+from sparsebeat.solvers.bsbl import bsbl_bo
+
+
+@dataclass(frozen=True)
+class BsblDecoder:
+    """Block sparse Bayesian learning, on the samples (`time`) or their cosine terms (`dct`).
+
+    The number of iterations is a setting, not a limit, so no convergence is reported.
+    """
+
+    domain: str = "time"
+    block: int = 32
+    iterations: int = 8
+    noise: float = 0.0
+    """The standard deviation of the noise in y."""
+
+    def __post_init__(self) -> None:
+        if self.domain not in ("time", "dct"):
+            raise InputError(f"domain must be 'time' or 'dct', not {self.domain!r}.")
+        for name, value in (("block", self.block), ("iterations", self.iterations)):
+            if not (isinstance(value, Integral) and value >= 1):
+                raise InputError(f"{name} must be a whole number above 0, not {value!r}.")
+        if not (isinstance(self.noise, Real) and 0 <= self.noise < np.inf):
+            raise InputError(f"noise must be a finite number of at least 0, not {self.noise!r}.")
+
+    def recover(self, y: Array, phi: Array, fs: float) -> Recovery:
+        """Recover each window by itself."""
+        matrix = dct(phi, norm="ortho") if self.domain == "dct" else phi
+        block = min(self.block, phi.shape[1])
+        x = np.array([bsbl_bo(matrix, row, block, self.iterations, self.noise) for row in y])
+        return Recovery(idct(x, norm="ortho") if self.domain == "dct" else x)
