@@ -1,10 +1,10 @@
 """The two-sided sinc model of a QRS complex (Abo-Zahhad, Hussein and Mohamed, 2015).
 
-With t counted from the R peak, their equations 10 and 11 are
+With t counted from the R peak, b₁ the time from Q to R and b₂ that from R to S, it is
 
-    (R − Q) sinc(t / b₁)  for −b₁ < t ≤ 0,      (R − S) sinc(t / b₂)  for 0 < t < b₂,
+    Q + (R − Q) sinc(t / b₁)  for −b₁ ≤ t ≤ 0,      S + (R − S) sinc(t / b₂)  for 0 ≤ t ≤ b₂.
 
-where b₁ is the time from Q to R, and b₂ that from R to S.
+The sinc terms are the paper's equations 10 and 11. Adding Q and S makes the halves meet at R.
 """
 
 from typing import NamedTuple
@@ -22,21 +22,24 @@ TROUGH_SECONDS = 0.12
 
 
 class Complexes(NamedTuple):
-    """The five integers that describe each complex. Heights are negative if it points down."""
+    """The six integers that describe each complex.
+
+    Amplitudes are in ADC units above the median of the surrounding half second. In a
+    complex that points down, R is the lowest point.
+    """
 
     peaks: IntArray
     """The sample index of R."""
-    rises: IntArray
-    """R − Q in ADC units (A₁)."""
-    falls: IntArray
-    """R − S in ADC units (A₂)."""
+    q: IntArray
+    r: IntArray
+    s: IntArray
     rise_widths: IntArray
     """Samples from Q to R (b₁)."""
     fall_widths: IntArray
     """Samples from R to S (b₂)."""
 
 
-NO_COMPLEXES = Complexes(*np.zeros((5, 0), np.int64))
+NO_COMPLEXES = Complexes(*np.zeros((6, 0), np.int64))
 
 
 def find_complexes(lead: Channel) -> Complexes:
@@ -53,14 +56,14 @@ def measure_complexes(samples: IntArray, beats: IntArray, fs: float) -> Complexe
         return samples[np.clip(positions, 0, len(samples) - 1)].astype(np.int64)
 
     near, far = round(PEAK_SECONDS * fs), max(1, round(TROUGH_SECONDS * fs))
-    surroundings = np.median(at(beats[:, None] + np.arange(-2 * far, 2 * far + 1)), axis=1)
-    signs = np.where(at(beats) >= surroundings, 1, -1)[:, None]
+    baselines = np.sort(at(beats[:, None] + np.arange(-2 * far, 2 * far + 1)))[:, 2 * far]
+    signs = np.where(at(beats) >= baselines, 1, -1)[:, None]
     shifts = np.argmax(signs * at(beats[:, None] + np.arange(-near, near + 1)), axis=1) - near
     peaks = np.clip(beats + shifts, 0, len(samples) - 1)
     before = _first_trough(signs * at(peaks[:, None] - np.arange(far + 1)))
     after = _first_trough(signs * at(peaks[:, None] + np.arange(far + 1)))
-    tops = at(peaks)
-    return Complexes(peaks, tops - at(peaks - before), tops - at(peaks + after), before, after)
+    q, r, s = (at(points) - baselines for points in (peaks - before, peaks, peaks + after))
+    return Complexes(peaks, q, r, s, before, after)
 
 
 def _first_trough(slopes: IntArray) -> IntArray:
@@ -75,10 +78,10 @@ def _first_trough(slopes: IntArray) -> IntArray:
 
 def qrs_model(complexes: Complexes, length: int) -> Array:
     """Return a signal that holds the modelled complexes, and 0 between them."""
-    peaks, rises, falls, rise_widths, fall_widths = (part[:, None] for part in complexes)
+    peaks, q, r, s, rise_widths, fall_widths = (part[:, None] for part in complexes)
     times = np.arange(-rise_widths.max(initial=0), fall_widths.max(initial=0) + 1)
-    widths = np.maximum(np.where(times <= 0, rise_widths, fall_widths), 1)
-    values = np.where(times <= 0, rises, falls) * np.sinc(times / widths)
+    widths, feet = np.where(times <= 0, rise_widths, fall_widths), np.where(times <= 0, q, s)
+    values = feet + (r - feet) * np.sinc(times / np.maximum(widths, 1))
     positions = peaks + times
-    inside = (np.abs(times) < widths) & (positions >= 0) & (positions < length)
+    inside = (np.abs(times) <= widths) & (positions >= 0) & (positions < length)
     return np.bincount(positions[inside], values[inside], length).astype(float)

@@ -6,7 +6,7 @@ basis pursuit in a wavelet basis, and adds back what was subtracted.
 
 A file is one frame of `huffman.encode_strings`. Its header is `_HEADER` and the wavelet's
 name. Its strings are the measurements, the changes of the window means, the intervals
-between R peaks, and the other four fields of `Complexes`.
+between R peaks, and the other five fields of `Complexes`.
 """
 
 import struct
@@ -101,6 +101,10 @@ class SensedLead:
             _HEADER.pack(_MAGIC, *fields) + scheme.wavelet.encode("ascii"),
         )
 
+    def side_bytes(self) -> int:
+        """Return the size of a file less its measurements, which this step rounds to 0."""
+        return len(self.pack(1, 2.0**60))
+
     def finest_step(self, m: int, size: float) -> float | None:
         """Return the finest step, to 0.3 %, whose file has at most `size` bytes, if any has."""
         coarsest = max(np.abs(self.measurements[:, :m]).max(), 2 * FINEST_STEP)
@@ -119,7 +123,7 @@ class Unpacked(NamedTuple):
 def unpack(blob: bytes, gap: float = GAP) -> Unpacked:
     """Decode a file from its bytes alone, solving each window to the relative `gap`."""
     strings, header = decode_strings(blob)
-    if not header.startswith(_MAGIC) or len(header) < _HEADER.size or len(strings) != 7:
+    if not header.startswith(_MAGIC) or len(header) < _HEADER.size or len(strings) != 8:
         raise InputError("The data is no file of QRS-subtracted sensing.")
     _, length, window, m, level, seed, step = _HEADER.unpack_from(header)
     scheme = Scheme(window, header[_HEADER.size :].decode("ascii", "replace"), level, seed)

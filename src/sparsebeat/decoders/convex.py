@@ -16,6 +16,9 @@ PAPER_FS = 360.0
 PAPER_LEVEL = 5
 NOISE_MV = 0.05 / 200
 """Polanía and Barner's σ of 0.05 ADC units, at MIT-BIH's 200 units a millivolt."""
+BARELY_SEEN = 0.25
+"""Of the mean energy that the measurements take from an atom."""
+LARGEST_ALPHA = 8
 
 
 def universal_penalty(noise: float, length: int) -> float:
@@ -50,9 +53,13 @@ class WaveletL1:
             )
         padded = -(-self._length // 2**level) * 2**level
         self._basis = (padded, wavelet, level)
-        scale = scales(*self._basis)
-        weights = None if alpha is None else decay_weights(scale, alpha)
         matrix = phi @ synthesis_matrix(*self._basis)[: self._length]
+        weights = None
+        if alpha is not None:
+            weights = decay_weights(scales(*self._basis), alpha)
+            # A free atom that a pattern barely touches would grow without bound to fit noise.
+            seen = np.sum(matrix**2, axis=0)
+            weights[(weights == 0) & (seen < BARELY_SEEN * seen.mean())] = 1
         self._solver = L1Solver(matrix, weights)
 
     def recover(
@@ -133,6 +140,8 @@ class WeightedL1Decoder:
 
     def __post_init__(self) -> None:
         _check_numbers(alpha=self.alpha, noise_mv=self.noise_mv, gap=self.gap)
+        if self.alpha > LARGEST_ALPHA:
+            raise InputError(f"alpha must be at most {LARGEST_ALPHA}, not {self.alpha}.")
 
     def recover(self, y: Array, phi: Array, fs: float) -> Recovery:
         """Turn (windows, m) measurements into (windows, n) signals."""

@@ -24,8 +24,9 @@ GAP = 1e-3
 MAX_ITERATIONS = 4000
 
 _BATCH = 128  # Signals iterated together: enough for BLAS, few enough for the cache.
-# The next four change the number of iterations, never the problem that is solved.
+# The next five change the number of iterations, never the problem that is solved.
 _FIRST_STEP = 0.25
+_STEP_RANGE = 10  # A much smaller step would drown in rounding errors.
 _SHORTEST_EPOCH = 10
 _EPOCH_SHARE = 0.3  # Of the iterations so far.
 _SIZE_EXPONENT = -0.75  # A heavily weighted coefficient is small, and so takes small steps.
@@ -85,7 +86,7 @@ class L1Solver:
     ) -> L1Solution:
         """Solve for each row of y, (signals, m), until its relative gap is at most `gap`.
 
-        Float32 arithmetic cannot prove gaps much below 1e-5.
+        Float32 arithmetic cannot always prove gaps below 1e-4.
         """
         y = np.asarray(y, dtype=float)
         if y.ndim != 2 or y.shape[1] != len(self._whiten):
@@ -131,6 +132,7 @@ class L1Solver:
                 best[rows], gaps[rows], primal[rows], dual[rows], steps[rows] = self._epoch(
                     unit[rows], slack[rows], primal[rows], dual[rows], steps[rows], length
                 )
+            steps.clip(first_step / _STEP_RANGE, first_step * _STEP_RANGE, out=steps)
             done += length
             iterations[active] = done
             active = active[gaps[active] > gap]

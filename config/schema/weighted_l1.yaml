@@ -1,0 +1,42 @@
+properties:
+  dataset: {$ref: "#/$defs/dataset", description: The recordings.}
+  windows: {$ref: "#/$defs/windows", description: The windows that are sensed and recovered.}
+  fit_windows:
+    $ref: "#/$defs/windows"
+    description: The windows on which the decay α is fitted. No recovery uses that fit.
+  wavelet: {$ref: "#/$defs/wavelet", description: The basis.}
+  level: {type: integer, minimum: 2, maximum: 12, description: Its decomposition level (L).}
+  measurements: {$ref: "#/$defs/counts", description: The numbers of measurements a window (M).}
+  noise:
+    description: The standard deviation σ of the noise in ADC units; the penalty is σ√(2 ln N).
+    type: number
+    minimum: 0
+  alphas:
+    $ref: "#/$defs/positives"
+    items: {maximum: 8}
+    description: The decays α of the weights. The claims are judged on the first.
+  gap:
+    description: The relative duality gap at which a solve has converged.
+    type: number
+    minimum: 0.0001
+    maximum: 0.5
+  max_iterations:
+    $ref: "#/$defs/count"
+    description: The iterations after which a solve counts as not converged.
+  example:
+    properties:
+      record:
+        type: [string, integer]
+        description: The record whose first window is shown; the first record if it is absent.
+      measurements: {$ref: "#/$defs/count", description: Its number of measurements.}
+      energy:
+        $ref: "#/$defs/fraction"
+        description: The share of its energy whose coefficients are counted (K).
+  learned:
+    properties:
+      measurements:
+        description: The values of M at which the learned prior runs too; may be empty.
+        type: array
+        items: {$ref: "#/$defs/count"}
+        uniqueItems: true
+      windows: {$ref: "#/$defs/count", description: The first windows of each record that it gets.}
