@@ -69,9 +69,9 @@ def find_recordings(paths: Iterable[str | Path]) -> list[Path]:
     out, and so are files that are no recordings. A recording with a fault stays in, so that
     reading it names the fault.
     """
-    paths = [Path(path) for path in paths]
+    given = [Path(path) for path in paths]
     found: dict[Path, Path] = {}
-    for path in paths:
+    for path in given:
         for file in _files_below(path) if path.is_dir() else [_locate(path)]:
             found.setdefault(file.resolve(), file)
     for header in list(filter(_is_header, found.values())):
@@ -82,7 +82,7 @@ def find_recordings(paths: Iterable[str | Path]) -> list[Path]:
     recordings = [file for file in found.values() if _is_recording(file)]
     if not recordings:
         raise InputError(
-            f"Found no recording in {', '.join(map(str, paths))}. "
+            f"Found no recording in {', '.join(map(str, given))}. "
             "Recordings are WFDB (.hea), EDF, BDF, or tables of numbers (.csv, .tsv, .txt, .asc)."
         )
     return recordings
@@ -143,3 +143,5 @@ def _naming(path: Path) -> Iterator[None]:
         raise InputError(f"Cannot read {path}: {error}.") from None
     except OSError as error:
         raise InputError(f"Cannot read {path}: {error.strerror}.") from None
+    except MemoryError:
+        raise InputError(f"Cannot read {path}: it does not fit in memory.") from None

@@ -28,7 +28,7 @@ def write_edf(record: Record, path: Path, bits: int) -> None:
     count = -(-frames // per_record)
     ranges = [_digital_range(channel, bits) for channel in record.channels]
     plan = list(zip(record.channels, widths, ranges, strict=True))
-    head = {
+    head: dict[str, object] = {
         "version": edf.VERSIONS[bits],
         "patient": "X X X X",
         **_start(record),

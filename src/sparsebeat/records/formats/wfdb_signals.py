@@ -105,8 +105,8 @@ def unpack(data: bytes, code: int) -> IntArray:
         low, middle, high = np.frombuffer(data, "u1").reshape(-1, 3).T.astype(np.int32)
         fields = [low | middle << 8 | high << 16]
     elif code == 212:
-        low, shared, high = np.frombuffer(data, "u1").reshape(-1, 3).T.astype(np.int16, order="C")
-        fields = [low | shared << 8, high | (shared >> 4) << 8]
+        one, shared, two = np.frombuffer(data, "u1").reshape(-1, 3).T.astype(np.int16, order="C")
+        fields = [one | shared << 8, two | (shared >> 4) << 8]
     elif code == 310:
         left, right = np.frombuffer(data, "<u2").reshape(-1, 2).T.astype(np.int32)
         fields = [left >> 1, right >> 1, left >> 11 | (right >> 11) << 5]

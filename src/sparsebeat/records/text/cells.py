@@ -23,6 +23,7 @@ _GROUPED = re.compile(
     r"|([+-]?[1-9]\d{0,2}(?:,\d{3})+)\.(\d+)"
     r"|([+-]?[1-9]\d{0,2}(?:\.\d{3})+),(\d+)"
 )
+_FAILED = re.compile(r"#(?:N/A|NV|[A-Z/0]{3,8}[!?])|[+-]?inf(?:inity)?", re.IGNORECASE)
 _DATE = r"\d{1,4}[-./]\d\d?[-./]\d{1,4}"
 _CLOCK = re.compile(
     rf"\[?(?:{_DATE}[ T]+)?(?:(\d{{1,6}}):)?(\d{{1,6}}):(\d\d(?:[.,]\d+)?)"
@@ -44,7 +45,12 @@ def split(line: str, separator: str) -> list[str]:
 def is_filler(line: str) -> bool:
     """Tell whether a line is an empty row or a comment."""
     content = line.lstrip(' \t,;|"\xa0')
-    return not content or (content[0] in "#%" and not content.upper().startswith(("#N/A", "#NV")))
+    return not content or (content[0] in "#%" and not _FAILED.match(content))
+
+
+def is_spoilt(cell: str) -> bool:
+    """Tell whether a cell stands where a computation failed to give a number."""
+    return _FAILED.fullmatch(_bare(cell)) is not None
 
 
 def is_clock(cell: str) -> bool:

@@ -72,14 +72,14 @@ def parse_label(cell: str) -> Label:
             role = Role.TIME
         elif name == "#" or _COUNTER.fullmatch(" ".join(words(name))):
             role = Role.COUNTER
-        elif any(_PERSONAL.fullmatch(word) for word in parts):
+        elif any(map(_PERSONAL.fullmatch, parts)) and not named_as_lead(name):
             role = Role.PERSONAL
     return Label(name, unit, role)
 
 
 def unquote(cell: str) -> str:
     """Remove single quotes, and the apostrophe that keeps a cell from being a formula."""
-    text = cell.strip()
+    text = cell.replace("\0", "").strip()
     return text[1:-1].strip() if text.endswith("'") and text[0] == "'" else from_text(text)
 
 
@@ -109,7 +109,7 @@ def is_heading(cell: str) -> bool:
     label = parse_label(cell)
     if label.role in (Role.TIME, Role.COUNTER):
         return True
-    return bool(label.name) and impersonal(label.name) == label.name
+    return bool(re.search(r"[^\W\d_]", label.name)) and impersonal(label.name) == label.name
 
 
 def _name_and_unit(text: str) -> tuple[str, str | None]:

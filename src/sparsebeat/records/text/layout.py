@@ -11,11 +11,12 @@ from statistics import median
 
 from sparsebeat.errors import InputError
 from sparsebeat.records import limits
-from sparsebeat.records.text.cells import SPACES, is_clock, is_filler, split, value
+from sparsebeat.records.text.cells import SPACES, is_clock, is_filler, is_spoilt, split, value
 from sparsebeat.records.text.labels import is_heading, known_unit
 from sparsebeat.records.text.lines import NoSamplesError, chunks
 
 _PROBE_ROWS = 100
+_PROBE_CHARACTERS = 400
 _SEPARATORS = ("\t", ";", "|", ",", SPACES)
 _DECLARED = re.compile(r'"?sep=([\t;|, ])"?[\t;|, ]*', re.IGNORECASE)
 _STARTS_WITH_NUMBER = re.compile(r"""[\s"'\[,;|]*[-+]?\.?\d""")
@@ -74,7 +75,7 @@ def _separator(probe: list[str], head: list[str]) -> str:
     """Return the separator that leaves the largest share of a typical line as numbers."""
 
     def share(line: str, separator: str) -> float:
-        cells = [cell.strip() for cell in split(line, separator)]
+        cells = [cell.strip() for cell in split(line[:_PROBE_CHARACTERS], separator)]
         good = sum(len(cell) for cell in cells if not math.isinf(value(cell)))
         return good / max(sum(map(len, cells)), 1)
 
@@ -82,6 +83,8 @@ def _separator(probe: list[str], head: list[str]) -> str:
     if shares["\t"] > 0.3:
         del shares[SPACES]
     best = max(shares, key=shares.__getitem__)
+    if best == SPACES and shares[best] < 0.5:
+        raise NoSamplesError(_NO_ROWS)  # prose with some numbers in it
     if best == "\t" and shares[","] == 1 and any(len(split(line, ",")) > 1 for line in probe):
         alone = not any("\t" in line.strip() for line in probe)
         return "," if alone and _comma_separates(head) else best
@@ -120,8 +123,7 @@ def _first_row(head: list[str], separator: str, numeric: list[int]) -> int:
         cells = split(line, separator)
         numbers = [value(cells[column]) for column in numeric if column < len(cells)]
         if any(map(math.isinf, numbers)) or len(cells) <= numeric[0]:
-            damaged = math.isfinite(numbers[0]) if len(numbers) == len(numeric) else False
-            if damaged and 2 * sum(map(math.isfinite, numbers)) > len(numbers):
+            if _is_damaged([cells[column] for column in numeric if column < len(cells)], numeric):
                 return index if run is None else run
             run = None
             continue
@@ -131,3 +133,14 @@ def _first_row(head: list[str], separator: str, numeric: list[int]) -> int:
     if run is None:
         raise NoSamplesError(_NO_ROWS)
     return run
+
+
+def _is_damaged(cells: list[str], numeric: list[int]) -> bool:
+    """Tell a row of samples with a bad cell, which must be reported, from a title or heading."""
+    bad = [cell for cell in cells if math.isinf(value(cell))]
+    if len(cells) < len(numeric) or not bad:
+        return False
+    if all(map(is_spoilt, bad)):
+        return True
+    good = sum(math.isfinite(value(cell)) for cell in cells)
+    return 2 * good >= len(cells) and bool(re.search(r"\d", cells[0])) and not is_heading(cells[0])

@@ -21,8 +21,10 @@ _NOT_TEXT = {
     b"\x1f\x8b": "it is compressed with gzip; unpack it",
     b"%PDF": "it is a PDF document, which holds a picture and no samples",
 }
+_CONTROL = re.compile(rb"[\0-\x08\x0e-\x1a]")
 _UNDECODED = re.compile("[\udc80-\udcff]")
 _PLAIN = str.maketrans("−–‘’“”\u2028\x85", "--''\"\"\n\n", "\ufeff\u200b\u200e\u200f")
+_PLAIN |= {code: code - 0xFEE0 for code in range(0xFF01, 0xFF5F)}  # full-width forms
 
 
 class NoSamplesError(InputError):
@@ -60,7 +62,7 @@ def _encoding(path: Path) -> str:
     for mark, encoding in _MARKS.items():
         if start.startswith(mark):
             return encoding
-    if b"\0" not in start.rstrip(b"\0"):
+    if len(_CONTROL.findall(start.rstrip(b"\0\x1a"))) <= len(start) / 50:
         return "utf-8"
     # Digits in UTF-16 have a zero in every other byte.
     for encoding, high, low in (("utf-16-le", 1, 0), ("utf-16-be", 0, 1)):

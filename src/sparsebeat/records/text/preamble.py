@@ -6,10 +6,13 @@ Nothing else is taken from them, and no message quotes them, since they may name
 import json
 import math
 import re
+from collections.abc import Iterator
 from dataclasses import replace
+from itertools import islice
 from typing import Any
 
 from sparsebeat.errors import InputError
+from sparsebeat.records.leads import named_as_lead
 from sparsebeat.records.record import MILLIVOLTS_PER_UNIT
 from sparsebeat.records.text.cells import SPACES, is_clock, split, value
 from sparsebeat.records.text.labels import (
@@ -33,7 +36,7 @@ _RATE = re.compile(
 )
 # Apple translates the key, but always spells the unit out.
 _HERTZ = re.compile(rf"^[^\d]{{1,60}}{_GAP}()(\d+(?:[.,]\d+)?)\s?()hertz", re.IGNORECASE)
-_SETTING = re.compile(rf"""[#%\s"']*+([^:=,;|\t"]{{1,40}})"?[:=,;|\t]{_GAP}*+(.+)""")
+_SETTING = re.compile(rf"""[#%\s"']*+([^:=,;|\t"]{{1,40}})"?[:=,;|\t]{_GAP}*+([^,;|\t"]+)""")
 _UNIT_KEY = re.compile(r"units?|einheit|unit[éà]|unidad|eenheid", re.IGNORECASE)
 _LEAD_KEY = re.compile(r"lead|ableitung|d[ée]rivation|derivaci[óo]n", re.IGNORECASE)
 _LONGEST_SETTING = 500
@@ -66,7 +69,7 @@ def _stated_rate(lines: list[str]) -> float | None:
 def _setting(line: str) -> tuple[str, str]:
     """Split a line such as `Unit,µV` into key and value."""
     match = _SETTING.match(line[:_LONGEST_SETTING])
-    return (match[1].strip(), match[2].strip(" \t\"',;|")) if match else ("", "")
+    return (match[1].strip(), match[2].strip(" '")) if match else ("", "")
 
 
 def _settings(lines: list[str]) -> tuple[str | None, str]:
@@ -94,49 +97,55 @@ def _cells(line: str, layout: Layout) -> list[str]:
 
 
 def _headings(layout: Layout) -> list[Label]:
-    """Return the labels from the nearest line that has a cell for every column of numbers."""
-    units: list[str] = []
-    labels: list[Label] = []
-    for number, line in reversed(list(enumerate(layout.preamble, 1))):
-        key, _ = _setting(line)
-        cells = _cells(line, layout)
-        stated = _UNIT_KEY.fullmatch(key) or (_LEAD_KEY.fullmatch(key) and len(cells) == 1)
-        if stated or not re.search(r"[^\W_]", line) or _stated_rate([line]):
-            continue
-        if not layout.numeric[-1] < len(cells) <= layout.width:
-            if len(cells) > 1 and all(is_heading(c) and not c.strip().isdigit() for c in cells):
-                raise InputError(
-                    f"line {number} has {len(cells)} headings, but the rows below it have "
-                    f"{layout.width} cells; if a comma is both separator and decimal mark, "
-                    "save the file with semicolons"
-                )
-        elif not units and _is_unit_row(cells):
-            units = cells
-        elif not any(map(is_clock, cells)):
-            labels = [parse_label(cell) for cell in cells]
-            if not line.startswith(("#", "%")) or any(map(is_heading, cells)):
-                break
+    """Return a label for each column, from the rows of headings and of units."""
+    rows = list(islice(_heading_rows(layout), 3))
+    units = rows.pop(0) if rows and _is_unit_row(rows[0]) else []
+    # The nearest row may be a second line of headings, or a comment.
+    cells = max(rows[:2], key=lambda row: sum(map(is_heading, row)) * (len(row) > 1), default=[])
+    labels = [parse_label(cell) for cell in cells]
+    if len(cells) < 2 or not any(map(is_heading, cells)):
+        labels = [Label(_from_title(label.name), label.unit) for label in labels]
+    elif not any(label.role in (Role.TIME, Role.COUNTER) for label in labels):
+        labels = [replace(label, name=impersonal(label.name)) for label in labels]
     labels += [Label()] * (layout.width - len(labels))
-    if not any(label.role in (Role.TIME, Role.COUNTER) for label in labels) or layout.width == 1:
-        # With no time or counter among them, the headings may be a title after all.
-        labels = [
-            Label(impersonal(label.name), label.unit, _signal(label, labels)) for label in labels
-        ]
     for i, cell in enumerate(units):
         labels[i] = _with_unit(labels[i], cell)
     return labels
 
 
-def _signal(label: Label, labels: list[Label]) -> Role:
-    """Keep a column's role only if the line is recognisably a row of headings."""
-    headed = len(labels) > 1 and any(is_heading(other.name) for other in labels)
-    return label.role if headed else Role.SIGNAL
+def _heading_rows(layout: Layout) -> Iterator[list[str]]:
+    """Yield the lines that have a cell for every column of numbers, from the samples upwards."""
+    found = False
+    for number, line in reversed(list(enumerate(layout.preamble, 1))):
+        key, _ = _setting(line)
+        stated = _UNIT_KEY.fullmatch(key) or _LEAD_KEY.fullmatch(key) or _stated_rate([line])
+        if stated or not re.search(r"[^\W_]", line):
+            continue
+        cells = _cells(line, layout)
+        if layout.numeric[-1] < len(cells) <= layout.width:
+            if not any(map(is_clock, cells)):
+                found = True
+                yield cells
+        elif not found and len(cells) > 1 and all(map(is_heading, cells)):
+            raise InputError(
+                f"line {number} has {len(cells)} headings, but the rows below it have "
+                f"{layout.width} cells; if a comma is both separator and decimal mark, "
+                "save the file with semicolons"
+            )
+
+
+def _from_title(text: str) -> str:
+    """Return the name that a line gives a column, if the line may as well be a title."""
+    name = impersonal(text)
+    return name if name == text or named_as_lead(name) else ""
 
 
 def _is_unit_row(cells: list[str]) -> bool:
     units = [known_unit(cell) for cell in cells]
     prefixed = any(unit in MILLIVOLTS_PER_UNIT and unit != "V" for unit in units)
-    others = [unquote(cell) for cell, unit in zip(cells, units, strict=True) if not unit]
+    others = [
+        unquote(cell).strip("[(-)]") for cell, unit in zip(cells, units, strict=True) if not unit
+    ]
     return not any(others) or (prefixed and all(len(cell) <= 24 for cell in others))
 
 

@@ -12,7 +12,7 @@ import numpy as np
 from sparsebeat.arrays import Array
 from sparsebeat.errors import InputError
 from sparsebeat.records import limits
-from sparsebeat.records.text.cells import is_filler, split, value, values
+from sparsebeat.records.text.cells import is_filler, is_spoilt, split, value, values
 from sparsebeat.records.text.layout import Layout
 from sparsebeat.records.text.lines import chunks
 
@@ -29,8 +29,6 @@ class Table:
 
     def __init__(self, path: Path, layout: Layout, columns: list[int], store: IO[bytes]) -> None:
         self.rows = 0
-        self.inner_fillers = 0
-        """Empty rows and comments between rows of samples."""
         self.footer: int | None = None
         """The line on which text after the last sample starts."""
         self._layout = layout
@@ -46,6 +44,7 @@ class Table:
                 self._add(first + skip, lines[skip:])
         limits.check_samples(self.rows)
         self.inner_fillers = self.line(self.rows - 1) - self.line(0) + 1 - self.rows
+        """Empty rows and comments between rows of samples."""
 
     def blocks(self, column: int) -> Iterator[Array]:
         """Yield a column, piece by piece."""
@@ -111,7 +110,7 @@ class Table:
 
     def _is_prose(self, cells: list[str]) -> bool:
         key = self._layout.numeric[0]
-        return len(cells) <= key or math.isinf(value(cells[key]))
+        return len(cells) <= key or (math.isinf(value(cells[key])) and not is_spoilt(cells[key]))
 
     def _fitted(self, cells: list[str], number: int) -> list[str]:
         """Return a row that differs from the others only in its trailing separators."""

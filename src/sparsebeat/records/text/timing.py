@@ -56,7 +56,8 @@ def counter_gaps(counter: Array) -> Gaps:
     rows = _steps_outside(counter, 1, 1)
     steps = counter[rows] - counter[rows - 1]
     period = 2.0 ** math.ceil(math.log2(max(counter.max(), 1) + 1))
-    steps[steps < -period / 2] += period
+    if (steps < -period / 2).any():
+        steps[steps < 0] += period
     if (steps < 1).any():
         raise TimeError(rows[np.argmax(steps < 1)], "the sample number repeats or goes back")
     return _gaps(rows, steps)

@@ -1,0 +1,77 @@
+import numpy as np
+import pytest
+
+import sparsebeat
+from sparsebeat import Channel, InputError, Record, read_record, write_record
+from sparsebeat.records.reading import find_recordings
+
+RECORD = Record("r", (Channel("II", np.arange(20) % 7, 250.0),))
+WFDB_SAMPLES = [
+    *["041s", "1", "100_3chan", "800", "a103l", "flacformats", "v102s"],
+    *["test01_00s", "test01_00s_frame", "test01_00s_skew"],
+]
+
+
+@pytest.mark.parametrize("name", ["r", "r.hea", "r.dat"])
+def test_a_wfdb_record_opens_by_its_name_or_any_of_its_files(tmp_path, name):
+    write_record(RECORD, tmp_path / "r")
+    np.testing.assert_array_equal(read_record(str(tmp_path / name)).digital, RECORD.digital)
+
+
+@pytest.mark.parametrize(("name", "cause"), [("absent.csv", "no such file"), ("", "a folder")])
+def test_a_path_that_is_no_file_is_refused(tmp_path, name, cause):
+    with pytest.raises(InputError, match=cause):
+        read_record(tmp_path / name)
+
+
+def test_a_folder_gives_one_path_for_each_recording(tmp_path):
+    for name in ["a", "part", "deep/b.CSV", "deep/c.edf", ".hidden/d.csv"]:
+        write_record(RECORD, tmp_path / name)
+    (tmp_path / "whole.hea").write_text("whole/1 1 250 20\npart 20\n")
+    (tmp_path / "README.txt").write_text("Recordings of 2024.\nSee the lab book.\n")
+    (tmp_path / "RECORDS").write_text("100\n101\n")
+    (tmp_path / "ambiguous.txt").write_text("12,5\n13,5\n")
+    expected = {"a.hea", "whole.hea", "ambiguous.txt", "b.CSV", "c.edf"}
+    for paths in ([tmp_path, tmp_path / "a"], tmp_path.glob("[!.]*")):
+        assert sorted(path.name for path in find_recordings(paths)) == sorted(expected)
+
+
+def test_a_folder_without_recordings_is_refused(tmp_path):
+    with pytest.raises(InputError, match="no recording"):
+        find_recordings([tmp_path])
+
+
+@pytest.mark.parametrize(
+    ("name", "leads", "fs", "view"),
+    [
+        ("plain.csv", 2, None, "physical"),
+        ("one_column.txt", 1, 360, "physical"),
+        ("rdsamp_raw.txt", 2, 360, "digital"),
+        ("elapsed_time.csv", 2, None, "physical"),
+        ("spreadsheet_de.csv", 2, None, "physical"),
+        ("apple_watch.csv", 1, None, "physical"),
+        ("opensignals.txt", 1, None, "digital"),
+        ("mixed_rates.edf", 2, None, "physical"),
+    ],
+)
+def test_every_export_reads_to_record_100(shared, name, leads, fs, view):
+    original = read_record(shared / "physionet/mitdb/1.0.0/100")
+    record = read_record(shared / "samples/exports" / name, fs)
+    np.testing.assert_allclose(getattr(record, view), getattr(original, view)[:3600, :leads])
+    assert record.fs == 360
+    assert sum(channel.is_ecg for channel in record.channels) == leads
+
+
+@pytest.mark.parametrize("name", WFDB_SAMPLES)
+def test_every_wfdb_sample_reads_as_in_wfdb_and_survives_a_lossless_trip(shared, tmp_path, name):
+    import wfdb
+
+    path = shared / "samples/wfdb" / name
+    record = read_record(path)
+    theirs = wfdb.rdrecord(str(path), physical=False, smooth_frames=False).e_d_signal
+    decoded = sparsebeat.decompress(sparsebeat.compress(record, lossless=True))
+    back = read_record(write_record(decoded, tmp_path / name))
+    assert (back.start_time, back.start_date) == (record.start_time, record.start_date)
+    for before, after, expected in zip(record.channels, back.channels, theirs, strict=True):
+        np.testing.assert_array_equal(before.samples, expected)
+        np.testing.assert_equal(vars(after), vars(before))
