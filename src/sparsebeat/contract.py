@@ -23,7 +23,7 @@ def check(make: Callable[[], Any]) -> str:
     """
     whole = demo_record().channels[0]
     lead = replace(whole, samples=whole.samples[: WINDOWS * LENGTH])
-    checks = {Representation: _representation, Decoder: _decoder, Codec: _codec}
+    checks: dict[type, Any] = {Representation: _representation, Decoder: _decoder, Codec: _codec}
     method = make()
     for kind, run in checks.items():
         if isinstance(method, kind):
@@ -48,7 +48,7 @@ def _repeatable(make: Callable[[], Any], name: str, data: Any, *others: Any) -> 
         result.signals if isinstance(result, Recovery) else result for result in (first, second)
     ]
     _require(isinstance(first, bytes) or np.isfinite(pair[0]).all(), f"{name} must be finite")
-    _require(np.array_equal(*pair), f"{name} must give the same result each time")
+    _require(np.array_equal(pair[0], pair[1]), f"{name} must give the same result each time")
     return first
 
 

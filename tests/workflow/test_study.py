@@ -148,6 +148,9 @@ def test_analyze_reports_on_ten_seconds_and_keeps_names_as_text(installed, demo_
     assert "=1+1" not in cells
 
 
+CHROMIUM_FLAGS = """--headless --disable-gpu --disable-quic --no-first-run --disable-sync
+--disable-background-networking --disable-component-update --enable-logging=stderr --dump-dom
+--window-size=500,900"""
 PROBE = """<script>addEventListener("load", () => {
   const shown = () => document.querySelectorAll(".claims li:not([hidden])").length;
   const all = shown();
@@ -166,7 +169,7 @@ def test_the_page_shows_every_figure_offline_and_filters_claims(demo, tmp_path):
     # Alone in its folder, the page can lean on no other file.
     page = tmp_path / "index.html"
     page.write_text((report / "index.html").read_text() + PROBE)
-    flags = ["--headless", "--disable-gpu", "--disable-quic", "--no-first-run", "--disable-background-networking", "--disable-component-update", "--disable-sync", "--enable-logging=stderr", "--dump-dom", "--window-size=500,900"] + ["--no-sandbox"] * (os.geteuid() == 0)
+    flags = CHROMIUM_FLAGS.split() + ["--no-sandbox"] * (os.geteuid() == 0)
     offline = ["--host-resolver-rules=MAP * ~NOTFOUND", f"--user-data-dir={tmp_path / 'profile'}"]
     done = subprocess.run(
         [chromium, *flags, *offline, page.as_uri()], capture_output=True, text=True, timeout=120

@@ -122,5 +122,10 @@ def longest_stretch(channel: Channel) -> tuple[int, int]:
 @lru_cache(maxsize=1)
 def _read_usable(entry: Entry, name: str) -> Record:
     record = entry.read()
-    channels = tuple(channel for channel in record.channels if not why_unusable(channel))
+    # Readers keep 16-bit samples small, but differences of them must not overflow.
+    channels = tuple(
+        replace(channel, samples=channel.samples.astype(np.int32))
+        for channel in record.channels
+        if not why_unusable(channel)
+    )
     return replace(record, name=name, channels=channels)

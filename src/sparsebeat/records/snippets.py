@@ -62,7 +62,7 @@ def cut(dataset: Dataset, settings: dict[str, Any]) -> Outputs:
     for record in dataset.records:
         for lead, places in _places(dataset, record, settings):
             spans = places["start"].to_numpy()[:, None] + np.arange(length)
-            digital = lead.samples[spans].astype(np.int32)
+            digital = lead.samples[spans]
             usable = ~lead.missing[spans].any(axis=1) & ~is_flat(digital)
             if places.empty:
                 remarks.append((record, f"Lead {lead.name} {_why_none(settings)}."))
@@ -113,7 +113,7 @@ def _places(
 ) -> Iterator[tuple[Channel, pd.DataFrame]]:
     def usable_samples(lead: Channel) -> int:
         minutes = settings.get("minutes")
-        return min(len(lead.samples), round(60 * minutes * lead.fs) if minutes else np.inf)
+        return len(lead.samples[: round(60 * minutes * lead.fs) if minutes else None])
 
     if settings["kind"] == "beats":
         lead, beats = dataset.lead(record), dataset.beats(record)

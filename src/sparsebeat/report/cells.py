@@ -18,6 +18,7 @@ def format_cell(value: Any, decimals: int | None = None) -> str:
         return "yes" if value else "no"
     if not isinstance(value, float | np.floating) or math.isinf(value):
         return str(value)
+    value = float(value)
     if decimals is None:
         if value == round(value):
             return str(round(value))

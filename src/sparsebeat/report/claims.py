@@ -54,8 +54,10 @@ def judge_all(
             verdict = REPRODUCED if holds(claim, result.value, tolerances) else DIFFERS
             cause = claim.get("cause", "") if verdict == DIFFERS else ""
             note = " ".join(part.strip() for part in (cause, result.evidence) if part)
-        quoted = (claim[key] for key in ("id", "paper", "source", "statement"))
-        rows.append(Claim(*quoted, claim.get("published"), value, verdict, coverage, note))
+        quoted = {
+            key: claim.get(key) for key in ("id", "paper", "source", "statement", "published")
+        }
+        rows.append(Claim(**quoted, measured=value, verdict=verdict, coverage=coverage, note=note))
     return rows
 
 

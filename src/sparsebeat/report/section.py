@@ -75,7 +75,7 @@ def write_section(
 
 def _explained(settings: dict[str, Any], schema: dict[str, Any]) -> list[tuple[str, str, str]]:
     """Return each setting with its value and the schema's description."""
-    rows = []
+    rows: list[tuple[str, str, str]] = []
     for key, value in flatten(settings).items():
         node, description = schema, ""
         for part in key.split("."):

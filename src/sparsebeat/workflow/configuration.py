@@ -62,7 +62,7 @@ def dataset_names(section: dict[str, Any]) -> dict[str, str]:
 
 def flatten(section: dict[str, Any], prefix: str = "") -> dict[str, Any]:
     """Return nested settings under dotted keys."""
-    flat = {}
+    flat: dict[str, Any] = {}
     for key, value in section.items():
         name = f"{prefix}{key}"
         flat |= flatten(value, f"{name}.") if isinstance(value, dict) else {name: value}
