@@ -10,13 +10,13 @@ width that gives the fewest bits.
 """
 
 import heapq
-import zlib
 from collections.abc import Sequence
 
 import numpy as np
 from numpy.typing import ArrayLike
 
 from sparsebeat.arrays import IntArray
+from sparsebeat.codecs.checksum import seal, unseal
 from sparsebeat.errors import InputError
 
 LONGEST_CODE = 15
@@ -40,15 +40,12 @@ def decode_integers(blob: bytes) -> IntArray:
 
 def encode_strings(strings: Sequence[ArrayLike], header: bytes = b"") -> bytes:
     """Pack `header` and several strings, each with its own table, under one CRC-32."""
-    body = _varints(len(header)) + header + b"".join(map(_encode_string, strings))
-    return body + zlib.crc32(body).to_bytes(4, "little")
+    return seal(_varints(len(header)) + header + b"".join(map(_encode_string, strings)))
 
 
 def decode_strings(blob: bytes) -> tuple[list[IntArray], bytes]:
     """Return the strings and the header given to `encode_strings`, or refuse the blob."""
-    if len(blob) < 5 or zlib.crc32(blob[:-4]) != int.from_bytes(blob[-4:], "little"):
-        raise _damaged("its checksum does not match")
-    reader = _Reader(blob[:-4])
+    reader = _Reader(unseal(blob))
     header = reader.take(reader.varint())
     strings = []
     while reader.position < len(reader.data):

@@ -21,9 +21,15 @@ from scipy.sparse import csr_array
 from sparsebeat.arrays import Array, BoolArray, IntArray
 from sparsebeat.errors import InputError
 from sparsebeat.metrics import energy
+from sparsebeat.seeds import generator
 from sparsebeat.solvers import oomp_kernel as kernel
 
 SIGNALS_PER_TASK = 128
+ATOMS_PER_BAND = 32
+FEWEST_PROBES = 12
+"""Columns of random signs, by which the kernel follows the growth of rounding errors."""
+VECTOR_WIDTH = 32
+"""Rough rows are padded to a multiple of this, so that no loop over them has a slow tail."""
 
 
 class Dictionary:
@@ -43,6 +49,24 @@ class Dictionary:
         nonzero = self.units != 0
         stops = nonzero.shape[1] - nonzero[:, ::-1].argmax(axis=1)
         self.supports = np.column_stack([nonzero.argmax(axis=1), stops])
+        self.rough_units = self.units.astype(np.float32)
+        size = len(self.atoms)
+        columns = FEWEST_PROBES + -(size + FEWEST_PROBES) % VECTOR_WIDTH
+        probes = generator(0, "oomp probes").choice([-1.0, 1.0], (size, columns))
+        self.rough_gram = np.hstack([self.gram, probes], dtype=np.float32)
+
+    def rough_correlations(self, signals: Array) -> Array:
+        """Return <signal, unit atom> in single precision, padded as `rough_gram` is.
+
+        Neighbouring atoms are multiplied as one band, over the samples that they cover.
+        """
+        rough = signals.astype(np.float32)
+        products = np.zeros((len(signals), self.rough_gram.shape[1]), dtype=np.float32)
+        for start in range(0, len(self.atoms), ATOMS_PER_BAND):
+            band = slice(start, min(start + ATOMS_PER_BAND, len(self.atoms)))
+            cover = slice(self.supports[band].min(), self.supports[band].max())
+            np.matmul(rough[:, cover], self.rough_units[band, cover].T, out=products[:, band])
+        return products
 
 
 @dataclass(frozen=True, eq=False)
@@ -126,12 +150,17 @@ def oomp(
     targets = _targets(squared_error, len(rows))
     limit = min(size, length, length if max_atoms is None else _limit(max_atoms))
     energies = energy(rows)
+    norms = np.sqrt(np.where(energies > 0, energies, 1))
 
     def pursue(start: int) -> tuple[IntArray, IntArray, Array, Array]:
         part = slice(start, start + SIGNALS_PER_TASK)
         return kernel.pursue(
+            dictionary.units,
+            dictionary.supports,
             dictionary.gram,
-            kernel.correlate(dictionary.units, dictionary.supports, rows[part]),
+            dictionary.rough_gram,
+            rows[part],
+            dictionary.rough_correlations(rows[part] / norms[part, None]),
             energies[part],
             targets[part],
             limit,

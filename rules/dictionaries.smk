@@ -1,0 +1,10 @@
+"""Wavelet dictionaries and OOMP (Rebollo-Neira and Černá, 2018)."""
+
+
+# Write and decode every record with one batch of the bases and dictionaries.
+use rule step as wavelet_dictionaries_batch with:
+    input:
+        dataset=manifest(config["wavelet_dictionaries"]["dataset"]),
+        code=sources("experiments.wavelet_dictionaries"),
+    wildcard_constraints:
+        experiment="wavelet_dictionaries",
