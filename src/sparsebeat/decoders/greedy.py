@@ -10,7 +10,8 @@ import numpy as np
 from scipy.sparse import csr_array, issparse
 
 from sparsebeat.arrays import Array, IntArray
-from sparsebeat.bases.wavelets import band_slices, idwt, synthesis_matrix
+from sparsebeat.bases.wavelet_counting import sparse_atoms
+from sparsebeat.bases.wavelets import PERIODIC, band_slices, idwt
 from sparsebeat.errors import InputError
 from sparsebeat.methods import Recovery
 from sparsebeat.metrics import energy
@@ -27,7 +28,7 @@ THESIS_STAGES = (
     Stage(1500, 1.0, 40),
 )
 LONGEST_WINDOW = 8192
-"""The basis and its Gram matrix grow with the square of the length."""
+"""The Gram matrix grows with the square of the length."""
 
 
 def scaled_stages(stages: Sequence[Sequence[float]], length: int) -> list[Stage]:
@@ -53,7 +54,7 @@ def sparse_basis(length: int, wavelet: str, columns: int) -> csr_array:
             f"OMP and TOMP take windows of up to {LONGEST_WINDOW} samples, not {length}. "
             "Measure shorter windows."
         )
-    return csr_array(synthesis_matrix(length, wavelet, None, columns))
+    return csr_array(sparse_atoms(length, wavelet, None, PERIODIC)[:, :columns])
 
 
 @dataclass(frozen=True)

@@ -43,16 +43,17 @@ class SincDecoder(_Interpolation):
     """Whittaker-Shannon interpolation, for evenly spaced samples."""
 
     def from_samples(self, values: Array, pattern: IntArray, length: int) -> Array:
-        """Interpolate about each window's mean, so that an offset does not ring."""
+        """Interpolate about the line between the outer samples, so that the edges do not ring."""
         gaps = np.unique(np.diff(pattern))
         if len(gaps) > 1:
             raise InputError(
                 "Sinc interpolation needs evenly spaced samples, but the gaps run from "
                 f"{gaps[0]} to {gaps[-1]}. The method 'spline' takes any pattern."
             )
-        mean = values.mean(axis=1, keepdims=True)
+        ramp = np.interp(np.arange(length), pattern[[0, -1]], [0, 1])
+        line = values[:, :1] * (1 - ramp) + values[:, -1:] * ramp
         impulses = np.zeros((len(values), 2 * length))
-        impulses[:, pattern] = values - mean
+        impulses[:, pattern] = values - line[:, pattern]
         lags = np.fft.ifftshift(np.arange(-length, length))
         kernel = np.sinc(lags / gaps.max(initial=1))
-        return mean + irfft(rfft(impulses) * rfft(kernel))[:, :length]
+        return line + irfft(rfft(impulses) * rfft(kernel))[:, :length]

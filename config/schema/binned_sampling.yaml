@@ -1,0 +1,24 @@
+properties:
+  dataset: {$ref: "#/$defs/dataset", description: The recordings.}
+  windows: {$ref: "#/$defs/windows", description: Evenly spaced windows of each record.}
+  choosing_records:
+    $ref: "#/$defs/count"
+    description: This many records, from the first, choose the pattern; the others are held out.
+  wavelet: {$ref: "#/$defs/wavelet", description: The wavelet basis.}
+  stages:
+    description: >-
+      TOMP's stages as [search limit C, share of energy P, iterations I], for windows of 4096
+      samples; C and I are scaled for other lengths.
+    type: array
+    minItems: 1
+    items:
+      type: array
+      prefixItems:
+        - $ref: "#/$defs/count"
+        - {type: number, exclusiveMinimum: 0, maximum: 1}
+        - $ref: "#/$defs/count"
+      minItems: 3
+      maxItems: 3
+  factors: {$ref: "#/$defs/counts", description: The downsampling factors d; one sample in d is kept.}
+  patterns: {$ref: "#/$defs/count", description: Random patterns tried at each factor.}
+  targets: {$ref: "#/$defs/fractions", description: The values of R² to hold on the worst window.}

@@ -1,0 +1,33 @@
+properties:
+  dataset: {$ref: "#/$defs/dataset", description: The recordings.}
+  windows: {$ref: "#/$defs/windows", description: The first window of each record is measured.}
+  records:
+    $ref: "#/$defs/records"
+    description: >-
+      The records to measure. If one is absent, or none is named, the most and the least
+      compressible are taken.
+  ranking_target:
+    $ref: "#/$defs/fraction"
+    description: Records are ranked by the coefficients of the first wavelet that reach this R².
+  wavelets: {$ref: "#/$defs/wavelets", description: The wavelet bases to recover in.}
+  stages:
+    description: >-
+      TOMP's stages as [search limit C, share of energy P, iterations I], for windows of 4096
+      samples; C and I are scaled for other lengths.
+    type: array
+    minItems: 1
+    items:
+      type: array
+      prefixItems:
+        - $ref: "#/$defs/count"
+        - {type: number, exclusiveMinimum: 0, maximum: 1}
+        - $ref: "#/$defs/count"
+      minItems: 3
+      maxItems: 3
+  factors: {$ref: "#/$defs/counts", description: The ratios d of samples N to measurements m.}
+  density:
+    description: The share of the matrix's entries that are not zero.
+    type: number
+    exclusiveMinimum: 0
+    maximum: 1
+  trials: {$ref: "#/$defs/count", description: Random matrices for each number of measurements.}

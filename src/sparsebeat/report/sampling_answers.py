@@ -1,0 +1,106 @@
+"""The engineer's questions that both sampling sections answer, in words and as a table."""
+
+from typing import Any
+
+import numpy as np
+import pandas as pd
+
+from sparsebeat.report import style
+from sparsebeat.report.blocks import Heading, Table, Text
+
+SAMPLINGS = {"random": "random", "binned": "one a bin", "uniform": "uniform"}
+
+
+def scheme_name(sampling: str, method: str) -> str:
+    """Return the name of a way to sample and recover."""
+    return f"{style.label(method)}, {SAMPLINGS[sampling]}"
+
+
+def rate_blocks(rates: pd.DataFrame, wins: pd.DataFrame, factors: list[int]) -> list[Any]:
+    """Say how low each scheme's rate can go, and whether it beats a spline."""
+    paragraphs = [
+        _rate_sentences(group, fs, target, factors)
+        for (fs, target), group in rates.groupby(["fs", "target"], sort=False)
+    ]
+    shares = "; ".join(
+        f"{style.label(row.method)} in {100 * row.share:.1f} % of {row.cases} cases"
+        for row in wins[wins["sampling"] != "uniform"].itertuples()
+    )
+    keys = ["fs", "sampling", "method", "windows"]
+    table = rates.set_index([*keys, "target"])["rate"].unstack(sort=False)
+    table.columns = [f"Lowest rate for R² {target:g} (Hz)" for target in table.columns]
+    table = table.reset_index().replace({"sampling": SAMPLINGS})
+    names = {"fs": "Recorded at (Hz)", "sampling": "Sampling", "windows": "Windows"}
+    return [
+        Heading("How low can the sampling rate go?"),
+        *map(Text, paragraphs),
+        Text(
+            "Does recovery beat interpolating the same samples? Counting each window at each "
+            f"rate as a case, a decoder has a higher R² than the cubic spline as follows: {shares}."
+        ),
+        Table(
+            "lowest_rates",
+            table.rename(columns=names),
+            "The lowest average rate that holds each R² on the worst window, as do all higher "
+            "rates tried. A dash means that even the highest rate tried fails. A worst case over "
+            "fewer windows is more lenient. No scheme has an anti-aliasing filter, and R² says "
+            "nothing about diagnostic quality.",
+        ),
+    ]
+
+
+def _rate_sentences(rates: pd.DataFrame, fs: float, target: float, factors: list[int]) -> str:
+    few = rates["windows"] < rates["windows"].max()
+    names = rates["method"].map(style.label)
+    rates = rates.assign(
+        name=names.mask(few, names + " on only " + rates["windows"].astype(str) + " windows")
+    )
+    held, failed = rates.dropna().sort_values("rate", kind="stable"), rates[rates["rate"].isna()]
+    opening = f"Recorded at {fs:g} Hz, R² {target:g} on the worst window"
+    if held.empty:
+        return f"{opening} is out of every scheme's reach, even at {fs / min(factors):.0f} Hz."
+    steps = "; ".join(
+        f"{rate:.0f} Hz{' (the lowest tried)' if factor == max(factors) else ''} for "
+        f"{_names(group)}"
+        for (rate, factor), group in held.groupby(["rate", "factor"])
+    )
+    rest = f" Even {fs / min(factors):.0f} Hz is too little for {_names(failed)}."
+    return f"{opening} holds down to {steps}.{rest if len(failed) else ''}"
+
+
+def _names(rates: pd.DataFrame) -> str:
+    """Name schemes, those of one way to sample together."""
+    return ", and for ".join(
+        f"{SAMPLINGS[sampling].replace(' ', '-')} sampling with {' or '.join(group['name'])}"
+        for sampling, group in rates.groupby("sampling", sort=False)
+    )
+
+
+def draw_schemes(axes: Any, frame: pd.DataFrame, column: str) -> None:
+    """Plot a column of R² against the factor for each scheme; uniform sampling is dashed."""
+    for (sampling, method), group in frame.groupby(["sampling", "method"], sort=False):
+        look, ordered = style.style(method), group.sort_values("factor")
+        axes.plot(
+            ordered["factor"],
+            ordered[column],
+            linestyle="--" if sampling == "uniform" else "-",
+            color=look.colour,
+            marker=look.marker,
+            label=scheme_name(sampling, method),
+        )
+    axes.set(xlabel="Downsampling factor", xticks=frame["factor"].unique())
+
+
+def r2_axis(axes: Any, scores: Any) -> None:
+    """Stretch the y axis near R² = 1, where the schemes differ, and cut it off at 0."""
+    finest = 1e-5
+    axes.set_yscale(
+        "function",
+        functions=(lambda r2: -np.log(np.maximum(1 - r2, finest)), lambda y: 1 - np.exp(-y)),
+    )
+    errors = np.clip(1 - np.asarray(scores, dtype=float), 2 * finest, 1)
+    low, high = 1 - 1.3 * errors.max(), 1 - errors.min() / 1.3
+    ticks = [0, 0.5, 0.8, 0.9, 0.95, 0.98, 0.99, 0.995, 0.998, 0.999, 0.9995, 0.9999]
+    shown = [tick for tick in ticks if low <= tick <= high] or [round(low, 5), round(high, 5)]
+    axes.set_yticks(shown, [f"{tick:g}" for tick in shown])
+    axes.set_ylim(low, high)

@@ -1,0 +1,85 @@
+"""The report's section on where large wavelet coefficients lie."""
+
+from sparsebeat.report import style
+from sparsebeat.report.blocks import Figure, Measured, Run, Section, Table, Text
+
+TITLE = "Where large coefficients lie"
+QUESTION = (
+    "Do an ECG's largest wavelet coefficients keep to predictable places, so that a decoder "
+    "can narrow its search?"
+)
+WIDENING = 0.5
+"""The rank correlation from which the range counts as widening."""
+
+
+def build(run: Run) -> Section:
+    """Show the range of each rank beside the limits of the search."""
+    ranges, limits = run.tables["ranges"], run.tables["limits"]
+    ranks, length = run.settings["ranks"], run.settings["windows"]["length"]
+    widest = next(limits.tail(1).itertuples())
+    beyond, wrapping = run.tables["beyond"].iloc[0]
+    share = f"{100 * widest.inside:.2f} %"
+    trend = ranges["rank"].rank().corr(ranges["highest"].rank()) if ranks > 2 else float("nan")
+
+    figure, axes = style.subplots()
+    colour = style.colour("wavelet")
+    band = ranges["rank"], ranges["lowest"], ranges["highest"]
+    axes.fill_between(*band, color=colour, alpha=0.25, linewidth=0, label="Lowest to highest")
+    inner = {"color": style.INK, "linewidth": 0.8, "label": "Highest, away from the edges"}
+    axes.plot(ranges["rank"], ranges["highest_inner"], **inner)
+    axes.plot(ranges["rank"], ranges["median"], color=colour, label="Median")
+    axes.hlines(limits["limit"], 1, ranks, style.PUBLISHED, ":", label="Search limits of TOMP")
+    axes.set(xlabel="Rank by magnitude (1 is the largest)", ylabel="Index, from coarse to fine")
+    style.log_axis(axes)
+    style.legend_below(figure, 2)
+
+    table = limits.assign(inside=100 * limits["inside"]).drop(columns="windows")
+    table.columns = [
+        "Search limit",
+        f"Largest {ranks} within it (%)",
+        "Median R² at best",
+        "Worst R² at best",
+    ]
+    measured = {
+        "ranks.within_search": Measured(
+            beyond == 0,
+            f"{share} lie within the first {widest.limit}; of the {beyond} beyond, {wrapping} "
+            f"belong to wavelets that wrap around the window's edge.",
+        )
+    }
+    if ranks > 2:
+        measured["ranks.range_widens"] = Measured(
+            trend > WIDENING, f"Spearman's correlation is {trend:.2f}."
+        )
+    return Section(
+        finding=(
+            f"Of each window's {ranks} largest coefficients, {share} lie among the first "
+            f"{widest.limit} of {length}. Those {widest.limit} alone give R² "
+            f"{widest.worst_r2:.4f} or more."
+        ),
+        blocks=[
+            Text(
+                f"Each of {widest.windows} windows of {length} samples is transformed with the "
+                f"{run.settings['wavelet']} wavelet. Its coefficients are numbered from the "
+                "coarsest scale to the finest, and ranked by magnitude. The thesis builds its "
+                "decoder, targeted orthogonal matching pursuit (TOMP), on the result: TOMP looks "
+                "for the first coefficients among low indices, and widens its search in stages."
+            ),
+            Figure(
+                "ranges",
+                figure,
+                "The indices that hold each rank, over all windows (thesis Fig. 3.1). The "
+                "transform joins a window's end to its start; the black line leaves out the "
+                "wavelets that span this joint.",
+            ),
+            Table(
+                "limits",
+                table,
+                "What lies within each search limit. R² at best keeps every coefficient up to "
+                "the limit exactly; in an orthonormal basis no search within it can do better.",
+                decimals={table.columns[1]: 2, table.columns[2]: 4, table.columns[3]: 4},
+            ),
+            Table("by_rank", ranges, "The range of each rank.", shown=False),
+        ],
+        measured=measured,
+    )
