@@ -19,3 +19,34 @@ use rule step as train_prior with:
         call="experiments.prior_training:train",
         settings=config["prior"],
         seed=config["seed"],
+
+
+# Learn the K-SVD dictionary that the leaderboard decodes with.
+use rule step as train_recovery_dictionary with:
+    input:
+        training_snippets=TRAINING_SNIPPETS,
+        snippets=snippets("recovery_leaderboard"),
+        dataset=manifest(config["recovery_leaderboard"]["dataset"]),
+        code=sources("experiments.recovery_leaderboard_methods"),
+    output:
+        directory(f"{RESULTS}/models/recovery_dictionary"),
+    log:
+        f"{LOGS}/models/recovery_dictionary.log",
+    benchmark:
+        f"{BENCHMARKS}/recovery_leaderboard/dictionary.tsv"
+    params:
+        call="experiments.recovery_leaderboard_methods:train_dictionary",
+        settings=config["recovery_leaderboard"]["dictionary"],
+        seed=config["seed"],
+
+
+# Run every decoder on one batch of records and trials.
+use rule step as recovery_leaderboard_batch with:
+    input:
+        snippets=snippets("recovery_leaderboard"),
+        dataset=manifest(config["recovery_leaderboard"]["dataset"]),
+        prior=rules.train_prior.output[0],
+        dictionary=rules.train_recovery_dictionary.output[0],
+        code=sources("experiments.recovery_leaderboard") + extra_sources("recovery_leaderboard"),
+    wildcard_constraints:
+        experiment="recovery_leaderboard",

@@ -21,7 +21,9 @@ class BsblDecoder:
 
     domain: str = "time"
     block: int = 32
-    iterations: int = 8
+    iterations: int = 16
+    correlation: float = 0.99
+    """Where the correlation r within a block starts; from 0 it takes many iterations to rise."""
     noise: float = 0.0
     """The standard deviation of the noise in y."""
 
@@ -31,6 +33,8 @@ class BsblDecoder:
         for name, value in (("block", self.block), ("iterations", self.iterations)):
             if not (isinstance(value, Integral) and value >= 1):
                 raise InputError(f"{name} must be a whole number above 0, not {value!r}.")
+        if not (isinstance(self.correlation, Real) and -1 < self.correlation < 1):
+            raise InputError(f"correlation must lie between -1 and 1, not {self.correlation!r}.")
         if not (isinstance(self.noise, Real) and 0 <= self.noise < np.inf):
             raise InputError(f"noise must be a finite number of at least 0, not {self.noise!r}.")
 
@@ -38,5 +42,5 @@ class BsblDecoder:
         """Recover each window by itself."""
         matrix = dct(phi, norm="ortho") if self.domain == "dct" else phi
         block = min(self.block, phi.shape[1])
-        x = np.array([bsbl_bo(matrix, row, block, self.iterations, self.noise) for row in y])
+        x = bsbl_bo(matrix, y, block, self.iterations, self.correlation, self.noise)
         return Recovery(idct(x, norm="ortho") if self.domain == "dct" else x)

@@ -17,7 +17,7 @@ class DictionaryDecoder:
 
     atoms: Array
     """One atom a row, learned from mean-free windows that are not aligned to beats."""
-    share: float = 0.3
+    share: float = 0.4
     """The atoms to use for each measurement."""
 
     def recover(self, y: Array, phi: Array, fs: float) -> Recovery:

@@ -31,13 +31,20 @@ GUIDED_BLURS = ((0.03, 0.025), (0.02, 0.015))
 PLAIN_STRIDE, GUIDED_STRIDE = 4, 8
 TEMPERATURE = 3
 """Softens the decisions, because the estimate's errors are not the white noise they assume."""
+USUAL_SWING_MV = (0.06, 0.2)
+"""A signal whose patches' r.m.s. lies outside this range is scaled into it for decoding."""
+FLAT_MV = 1e-5
+NOISE_SHARE = 0.3
+"""Of the noise variance, the part that is allowed for. The law treats its decisions as
+certain, so the whole variance would smooth small QRS complexes away."""
 
 
 class Segment:
     """Consecutive windows at the prior's rate, with an unmeasured margin at each end."""
 
     def __init__(self, y: Array, problem: Regridded) -> None:
-        self._y, self._problem = y, problem
+        self._y, self._phi, self._variance = y, problem.phi, problem.variance
+        self._gain = 1.0
         samples = len(y) * problem.phi.shape[1]
         self.inside = slice(WIDTH, WIDTH + samples)
         self._length = samples + -samples % GUIDED_STRIDE + 2 * WIDTH
@@ -45,11 +52,14 @@ class Segment:
     def linear(self, mixture: Mixture) -> Array:
         """Return the estimate under the one Gaussian that has the mixture's covariance."""
         shares = np.ones(((self._length - WIDTH) // PLAIN_STRIDE + 1, 1))
-        return self._solve(mixture.pooled, shares, PLAIN_STRIDE)
+        field = mixture.pooled.field(shares, PLAIN_STRIDE)
+        return posterior_mean(field, self._y, self._phi, self._variance)
 
     def draft(self, mixture: Mixture) -> Array:
         """Return the estimate under the plain mixture."""
         x = self.linear(mixture)
+        swing = np.sqrt(np.mean(patches(x, None, WIDTH, WIDTH) ** 2))
+        self._gain = np.clip(swing, *USUAL_SWING_MV) / swing if swing > FLAT_MV else 1.0
         for blur in PLAIN_BLURS:
             x = self._round(x, mixture, blur, PLAIN_STRIDE)
         return x
@@ -65,14 +75,13 @@ class Segment:
     def _round(
         self, x: Array, mixture: Mixture, blur: float, stride: int, guide: Array | None = None
     ) -> Array:
-        shares = mixture.responsibilities(patches(x, guide, WIDTH, stride), blur, TEMPERATURE)
-        return self._solve(mixture, shares, stride, guide)
-
-    def _solve(
-        self, mixture: Mixture, shares: Array, stride: int, guide: Array | None = None
-    ) -> Array:
+        gain = self._gain
+        guide = None if guide is None else gain * guide
+        rows = patches(gain * x, guide, WIDTH, stride)
+        shares = mixture.responsibilities(rows, blur, TEMPERATURE)
         field = mixture.field(shares, stride, guide)
-        return posterior_mean(field, self._y, self._problem.phi, self._problem.variance)
+        variance = NOISE_SHARE * gain**2 * self._variance
+        return posterior_mean(field, gain * self._y, self._phi, variance) / gain
 
 
 class _PriorDecoder(ABC):
@@ -135,4 +144,6 @@ class LearnedDecoder(_PriorDecoder):
 
     def _estimate(self, segment: Segment) -> Array:
         x = segment.draft(self.prior.plain)
-        return segment.adapt(x, self.prior.guided) if self.adapt and len(x) >= SHORTEST else x
+        if self.adapt and len(x) >= SHORTEST:
+            x = segment.adapt(x, self.prior.guided)
+        return x

@@ -1,0 +1,42 @@
+properties:
+  dataset: {$ref: "#/$defs/dataset", description: The test recordings; the prior must not know their patients.}
+  windows: {$ref: "#/$defs/windows", description: Consecutive windows of n samples from the first lead.}
+  ones: {$ref: "#/$defs/count", description: The ones in each column of the binary matrix.}
+  measurements: {$ref: "#/$defs/counts", description: The values of m at which all windows are decoded.}
+  sweep:
+    properties:
+      seconds: {$ref: "#/$defs/positive", description: "How much of each record's start the sweep and the quantised and sampled trials decode."}
+      measurements: {$ref: "#/$defs/counts", description: The values of m on the curves.}
+  targets: {$ref: "#/$defs/positives", description: The values of prd1 for which the needed m/n is reported.}
+  quantised:
+    properties:
+      measurements: {$ref: "#/$defs/count", description: "The m of the quantised trial, one of the sweep's."}
+      bits:
+        type: array
+        items: {type: integer, minimum: 1, maximum: 24}
+        uniqueItems: true
+        description: The bits of each quantised measurement.
+  sampled:
+    type: array
+    items: {$ref: "#/$defs/count"}
+    uniqueItems: true
+    description: The values of m at which one random sample is kept from each of m bins.
+  methods:
+    type: array
+    items: {enum: [learned, linear, ksvd, bsbl, weighted_l1, bpdn, tomp, omp, spline]}
+    contains: {const: learned}
+    uniqueItems: true
+    description: The decoders, ours among them; the spline runs on kept samples only.
+  extra_methods: {$ref: "#/$defs/extra_methods", description: "Outside decoders, each as module:Class."}
+  options:
+    type: object
+    propertyNames: {enum: [ksvd, bsbl, weighted_l1, bpdn, tomp, omp]}
+    additionalProperties: {type: object}
+    description: The arguments of each baseline's decoder, chosen on training patients.
+  dictionary:
+    properties:
+      atoms: {$ref: "#/$defs/count", description: The atoms of the K-SVD dictionary.}
+      signals: {$ref: "#/$defs/count", description: About how many windows it is trained on.}
+      sparsity: {$ref: "#/$defs/count", description: The atoms for each training window.}
+      iterations: {$ref: "#/$defs/count", description: The rounds of K-SVD.}
+  resamples: {type: integer, minimum: 100, description: The bootstrap draws of records behind each 95 % interval.}
