@@ -78,8 +78,8 @@ def values(cells: Sequence[str]) -> Array:
     text = "\n".join(cells)
     if "_" not in text:
         with suppress(ValueError):
-            plain = text.replace(",", ".").split("\n")
-            return np.array([cell or "nan" for cell in plain], dtype=float)
+            plain = text.replace(",", ".").split("\n") if "," in text else cells
+            return np.array([cell or "nan" for cell in plain] if "" in plain else plain, float)
     return np.array([value(cell) for cell in cells], dtype=float)
 
 

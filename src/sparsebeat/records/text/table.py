@@ -12,7 +12,7 @@ import numpy as np
 from sparsebeat.arrays import Array
 from sparsebeat.errors import InputError
 from sparsebeat.records import limits
-from sparsebeat.records.text.cells import is_filler, is_spoilt, split, value, values
+from sparsebeat.records.text.cells import SPACES, is_filler, is_spoilt, split, value, values
 from sparsebeat.records.text.layout import Layout
 from sparsebeat.records.text.lines import chunks
 
@@ -70,14 +70,19 @@ class Table:
         raise IndexError(row)
 
     def _add(self, first: int, lines: list[str]) -> None:
-        numbers, rows = self._rows(first, lines)
-        if not rows:
-            return
-        cells = list(zip(*rows, strict=True))
-        parsed = {column: values(cells[column]) for column in self._columns}
+        numbers: Sequence[int] = range(first, first + len(lines))
+        cells = self._cut_at_once(lines)
+        parsed = {column: values(cells[column]) for column in self._columns} if cells else {}
+        key = parsed.get(self._layout.numeric[0])
+        if key is None or not np.isfinite(key).all():
+            numbers, rows = self._rows(first, lines)
+            if not rows:
+                return
+            cells = list(zip(*rows, strict=True))
+            parsed = {column: values(cells[column]) for column in self._columns}
         for column, numeric in parsed.items():
             if np.isinf(numeric).any() and column in self._layout.numeric:
-                line = numbers[np.isinf(numeric).argmax()]
+                line = numbers[int(np.isinf(numeric).argmax())]
                 raise InputError(f"line {line}, column {column + 1} is not a number")
             numeric[np.isinf(numeric)] = np.nan
             if column in self._layout.numeric and column not in self._layout.clocks:
@@ -86,8 +91,19 @@ class Table:
         for column, numeric in parsed.items():
             self._places[column].append((self._store.tell(), len(numeric)))
             self._store.write(numeric.tobytes())
-        self.rows += len(rows)
+        self.rows += len(numbers)
         limits.check_samples(self.rows * len(self._columns))
+
+    def _cut_at_once(self, lines: list[str]) -> list[Sequence[str]]:
+        """Return the columns of lines that are all plain rows, which is quick, and else none."""
+        width, separator = self._layout.width, self._layout.separator
+        text = separator.join(lines)
+        if self.footer or separator == SPACES or any(mark in text for mark in '"#%'):
+            return []
+        if {line.count(separator) for line in lines} != {width - 1}:
+            return []
+        cells = text.split(separator)
+        return [cells[column::width] for column in range(width)]
 
     def _rows(self, first: int, lines: list[str]) -> tuple[list[int], list[list[str]]]:
         """Return the rows of samples among some lines, and their line numbers."""
@@ -120,7 +136,7 @@ class Table:
             raise InputError(f"line {number} has {len(cells)} cells where other rows have {width}")
         return [*cells, ""][:width]
 
-    def _check_marks(self, column: int, cells: Sequence[str], numbers: list[int]) -> None:
+    def _check_marks(self, column: int, cells: Sequence[str], numbers: Sequence[int]) -> None:
         """Refuse a column in which a point or comma may group thousands."""
         text = "\n".join(cells)
         marks = [mark for mark in ".," if mark in text]
