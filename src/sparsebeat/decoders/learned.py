@@ -25,11 +25,11 @@ from sparsebeat.solvers.mixture import Mixture, patches
 LOWEST_RATE = 50
 SEGMENT_SECONDS = 64
 """Windows are decoded together, and lend each other beats, in runs of at most this length."""
-PLAIN_BLURS = (0.1, 0.04, 0.015)
-GUIDED_BLURS = ((0.03, 0.025), (0.02, 0.015))
+PLAIN_BLURS = (0.06, 0.03, 0.012)
+GUIDED_BLURS = ((0.025, 0.02), (0.015, 0.01))
 """The error in mV that each round allows the estimate. Each group matches stretches anew."""
 PLAIN_STRIDE, GUIDED_STRIDE = 4, 8
-TEMPERATURE = 3
+TEMPERATURE = 2
 """Softens the decisions, because the estimate's errors are not the white noise they assume."""
 USUAL_SWING_MV = (0.06, 0.2)
 """A signal whose patches' r.m.s. lies outside this range is scaled into it for decoding."""
