@@ -20,7 +20,7 @@ from sparsebeat.bases.wavelets import dwt
 from sparsebeat.decoders.convex import decay_weights, scales, universal_penalty
 from sparsebeat.seeds import generator
 from sparsebeat.sensing.matrices import bernoulli
-from sparsebeat.solvers.l1 import L1Solver
+from sparsebeat.solvers.l1 import GAP, L1Solver
 
 RECORDS = (100, 101, 102, 103, 107, 109, 111, 115, 117, 118, 119)
 LENGTH, WAVELET, LEVEL, ALPHA, NOISE = 2048, "db4", 5, 1.62, 0.05
@@ -41,8 +41,8 @@ def solve_with_spams(matrix: np.ndarray, y: np.ndarray) -> np.ndarray:
     return spams.lassoWeighted(*arrays, lambda1=PENALTY, mode=2, numThreads=1).toarray().T
 
 
-def compare(truth: np.ndarray, m: int, gap: float) -> bool:
-    """Print one row, and tell whether every window's objective is within the tolerance."""
+def compare(truth: np.ndarray, m: int, gap: float) -> tuple[float, float, float]:
+    """Print one row; return both times and the worst window's excess objective."""
     rng = generator(0, "benchmark", m)
     matrix = dwt(bernoulli(m, LENGTH, rng), WAVELET, LEVEL)
     y = truth @ matrix.T + NOISE * rng.standard_normal((len(truth), m))
@@ -63,7 +63,7 @@ def compare(truth: np.ndarray, m: int, gap: float) -> bool:
         f"| {m} | {our_time:.2f} | {their_time:.2f} | {their_time / our_time:.1f} "
         f"| {excess:.1e} | {our_snr:.2f} | {their_snr:.2f} |"
     )
-    return bool(excess <= TOLERANCE)
+    return our_time, their_time, excess
 
 
 def main() -> None:
@@ -71,16 +71,19 @@ def main() -> None:
     parser.add_argument("mirror", type=Path, help="a folder laid out like PhysioNet's files/")
     parser.add_argument("--windows", type=int, default=10, help="windows from each record")
     parser.add_argument("--measurements", type=int, nargs="+", default=[256, 410, 630])
-    parser.add_argument("--gap", type=float, default=0.005, help="the default is the study's")
+    parser.add_argument("--gap", type=float, default=GAP, help="the duality gap of our solver")
     options = parser.parse_args()
 
     truth = dwt(read_windows(options.mirror, options.windows), WAVELET, LEVEL)
     print(f"{len(truth)} windows of {LENGTH} samples, α = {ALPHA}, duality gap {options.gap:g}\n")
     print("| M | Ours (s) | SPAMS (s) | Ratio | Worst excess objective | Ours (dB) | SPAMS (dB) |")
     print("|---" * 7 + "|")
+    L1Solver(np.eye(1, 2)).solve(np.ones((1, 1)))  # Compiles the kernel, which is not timed.
     with threadpool_limits(1):
-        accurate = [compare(truth, m, options.gap) for m in options.measurements]
-    if not all(accurate):
+        rows = np.array([compare(truth, m, options.gap) for m in options.measurements])
+    (ours, theirs), excess = rows[:, :2].sum(axis=0), rows[:, 2].max()
+    print(f"| all | {ours:.2f} | {theirs:.2f} | {theirs / ours:.1f} | {excess:.1e} | | |")
+    if excess > TOLERANCE:
         sys.exit(f"An objective is more than {TOLERANCE:g} above SPAMS's. Lower --gap.")
 
 

@@ -52,7 +52,7 @@ class WaveletL1:
                 f"for windows of {self._length} samples, not {level!r}."
             )
         padded = -(-self._length // 2**level) * 2**level
-        self._basis = (padded, wavelet, level)
+        self._basis: tuple[int, str, int] = (padded, wavelet, level)
         matrix = phi @ synthesis_matrix(*self._basis)[: self._length]
         weights = None
         if alpha is not None:
@@ -60,7 +60,7 @@ class WaveletL1:
             # A free atom that a pattern barely touches would grow without bound to fit noise.
             seen = np.sum(matrix**2, axis=0)
             weights[(weights == 0) & (seen < BARELY_SEEN * seen.mean())] = 1
-        self._solver = L1Solver(matrix, weights)
+        self._solver: L1Solver = L1Solver(matrix, weights)
 
     def recover(
         self, y: Array, penalty: float = 0.0, gap: float = GAP, max_iterations: int = MAX_ITERATIONS

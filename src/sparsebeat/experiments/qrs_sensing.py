@@ -147,13 +147,10 @@ def _first_window(lead: Channel, decoded: IntArray, window: int) -> pd.DataFrame
     )
 
 
-def summarise(tables: Tables, settings: dict[str, Any]) -> Outputs:
+def summarise(tables: Tables) -> Outputs:
     """Pick the best file of each sweep."""
     files = tables["files"]
     if files.empty:
-        raise TooLittleDataError(
-            f"No recording has enough windows of {settings['window']} samples for a file "
-            f"with CR {settings['ratio']:g}."
-        )
+        raise TooLittleDataError("No recording has enough windows to reach the ratio asked for.")
     best = files.loc[files.groupby(list(Case._fields), sort=False)["prd1"].idxmin()]
     return {name: tables[name] for name in tables if name != "notices"} | {"best": best}

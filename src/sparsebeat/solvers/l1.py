@@ -9,7 +9,7 @@ minimise Σ wᵢ|sᵢ| subject to Θs = y (Chen, Donoho and Saunders, 1998).
 
 The method is Peaceman–Rachford splitting, a form of ADMM, in restarted Halpern
 iterations. One eigendecomposition serves every signal, step size and penalty, so an
-iteration is two float32 matrix products for a whole batch. A signal stops when its
+iteration is one dense and one sparse float32 product for a whole batch. A signal stops when its
 duality gap proves that its objective is close enough to the optimum.
 """
 
@@ -19,17 +19,19 @@ import numpy as np
 
 from sparsebeat.arrays import Array, BoolArray, IntArray
 from sparsebeat.errors import InputError
+from sparsebeat.solvers.l1_kernel import advance_and_reflect
 
 GAP = 1e-3
 MAX_ITERATIONS = 4000
 
 _BATCH = 128  # Signals iterated together: enough for BLAS, few enough for the cache.
 # The next five change the number of iterations, never the problem that is solved.
-_FIRST_STEP = 0.25
+_FIRST_STEP = 0.3
 _STEP_RANGE = 10  # A much smaller step would drown in rounding errors.
 _SHORTEST_EPOCH = 10
-_EPOCH_SHARE = 0.3  # Of the iterations so far.
+_EPOCH_SHARE = 0.25  # Of the iterations so far.
 _SIZE_EXPONENT = -0.75  # A heavily weighted coefficient is small, and so takes small steps.
+_REFRESH = 12  # Iterations between exact products, without which rounding errors resonate.
 _RANK_TOLERANCE = 1e-6  # Singular values below this share of the largest count as zero.
 
 
@@ -73,7 +75,8 @@ class L1Solver:
         singular = np.sqrt(squares[kept])
         # In these coordinates the rows are orthonormal: ‖y − Θs‖ = ‖Σ(b − Vx)‖.
         self._whiten = left[:, kept] / singular
-        self._rows = (self._whiten.T @ reduced).astype(np.float32)
+        self._columns = (reduced.T @ self._whiten).astype(np.float32)
+        self._rows = np.ascontiguousarray(self._columns.T)
         self._singular = singular
         self._free_atoms = free
 
@@ -107,7 +110,7 @@ class L1Solver:
     def _iterate(
         self, targets: Array, penalty: float, gap: float, max_iterations: int
     ) -> tuple[Array, Array, IntArray]:
-        rank, atoms = self._rows.shape
+        atoms, rank = self._columns.shape
         best = np.zeros((len(targets), atoms), np.float32)
         iterations = np.zeros(len(targets), int)
         # Zero is optimal where no atom correlates with y by more than its penalty.
@@ -142,56 +145,43 @@ class L1Solver:
         self, targets: Array, slack: Array, primal: Array, dual: Array, steps: Array, length: int
     ) -> tuple[Array, Array, Array, Array, Array]:
         """Run one Halpern sequence; return the estimate, its gap, and where to restart."""
-        upper = steps * self._costs
-        lower = -upper
         damping = steps / (steps + slack)
         anchor = primal + steps * dual
-        point = anchor.copy()
-        clipped, pushed = np.empty_like(point), np.empty_like(point)
-        for count in range(1, length + 1):
-            np.minimum(point, upper, out=clipped)
-            np.maximum(clipped, lower, out=clipped)
-            point -= clipped
-            point -= clipped  # The reflection through soft thresholding.
-            correction = damping * (targets - point @ self._rows.T)
-            if count == length:
-                break
-            point += np.matmul(2 * correction, self._rows, out=pushed)  # And through the fit.
-            point -= anchor
-            point *= count / (count + 1)
-            point += anchor
-        np.matmul(correction, self._rows, out=pushed)
-        sparse, fitting = point + clipped, point + pushed
-        estimate, gaps = self._certify(
-            targets, slack, sparse, fitting, correction / steps, pushed / steps
-        )
+        point, push, sparse = anchor.copy(), np.zeros_like(anchor), np.empty_like(anchor)
+        # A "seen" variable is V times its namesake. V's rows are orthonormal, so each can be
+        # updated from the last without a product.
+        seen_anchor = seen = anchor @ self._columns
+        seen_sparse = np.empty_like(seen)
+        for count in range(length):
+            share = np.float32(count / (count + 1))
+            advance_and_reflect(
+                point, push, anchor, share, steps, self._costs, self._columns, sparse, seen_sparse
+            )
+            seen = 2 * seen_sparse - (seen_anchor + share * (seen - seen_anchor))
+            if (length - 1 - count) % _REFRESH == 0:
+                seen = point @ self._columns
+            correction = 2 * damping * (targets - seen)  # The reflection through the fit.
+            np.matmul(correction, self._rows, out=push)
+            seen += correction
+        fitting = point + push / 2
+
+        # Objectives and bounds are in units of λ, so they hold for basis pursuit too.
+        multipliers = correction / (2 * steps)
+        misfit = np.sum(slack * multipliers**2, axis=1) / 2
+        estimate, objective = fitting, np.abs(fitting) @ self._costs + misfit
+        if slack.all():
+            sparse_misfit = np.sum((targets - seen_sparse) ** 2 / slack, axis=1) / 2
+            rival = np.abs(sparse) @ self._costs + sparse_misfit
+            estimate = np.where((rival < objective)[:, None], sparse, fitting)
+            objective = np.minimum(rival, objective)
+        # Shrunk until no atom's correlation exceeds its cost, the multipliers give a bound.
+        shrink = 1 / np.maximum(1, np.max(np.abs(push) / self._costs, axis=1) / (2 * steps[:, 0]))
+        bound = shrink * np.sum(multipliers * targets, axis=1) - shrink**2 * misfit
+        gaps = np.maximum(1 - bound / objective, 0)
 
         # The step leans toward the ratio of how far the two variables moved.
-        new_primal, new_dual = fitting, clipped / steps
+        new_primal, new_dual = fitting, (sparse - point) / steps
         moved = np.linalg.norm(new_primal - primal, axis=1, keepdims=True)
         dual_moved = np.linalg.norm(new_dual - dual, axis=1, keepdims=True)
         balance = (moved + 1e-7) / (steps * dual_moved + 1e-7)
         return estimate, gaps, new_primal, new_dual, steps * balance**0.25
-
-    def _certify(
-        self,
-        targets: Array,
-        slack: Array,
-        sparse: Array,
-        fitting: Array,
-        multipliers: Array,
-        correlations: Array,
-    ) -> tuple[Array, Array]:
-        """Return the better of the two iterates and its relative gap, in units of λ."""
-        misfit = np.sum(slack * multipliers**2, axis=1) / 2
-        objective = np.abs(fitting) @ self._costs + misfit
-        estimate = fitting
-        if slack.all():
-            residual = targets - sparse @ self._rows.T
-            rival = np.abs(sparse) @ self._costs + np.sum(residual**2 / slack, axis=1) / 2
-            estimate = np.where((rival < objective)[:, None], sparse, fitting)
-            objective = np.minimum(rival, objective)
-        # Shrunk until no atom's correlation exceeds its cost, the multipliers give a bound.
-        shrink = 1 / np.maximum(1, np.max(np.abs(correlations) / self._costs, axis=1))
-        bound = shrink * np.sum(multipliers * targets, axis=1) - shrink**2 * misfit
-        return estimate, np.maximum(1 - bound / objective, 0)

@@ -25,7 +25,7 @@ def build(run: Run) -> Section:
     if "shared_curves" in run.tables:
         table, lead = _learned_table(run)
         blocks.append(table)
-        finding += f" The learned prior changes the best weighted result by {_span(lead)} dB."
+        finding += f" Against the best weighting, our learned prior scores {_span(lead)} dB."
     blocks.append(Table("records", run.tables["records"], "R-SNR in dB by record.", shown=False))
     return Section(finding, blocks, _claims(run, snr))
 
@@ -57,7 +57,7 @@ def _span(values: pd.Series) -> str:
 def _finding(run: Run, snr: pd.DataFrame) -> str:
     return (
         f"Weighting the wavelet scales changes R-SNR by {_span(_gain(run, snr))} dB against "
-        f"plain BPDN, from {snr.index.min()} to {snr.index.max()} measurements of "
+        f"plain ℓ1 recovery, with {snr.index.min()} to {snr.index.max()} measurements of "
         f"{run.settings['windows']['length']} samples."
     )
 
@@ -131,7 +131,7 @@ def _decay(run: Run) -> Figure:
 def _curves(run: Run) -> Figure:
     panels = {"curves": "All windows", "shared_curves": "Windows given to the learned prior"}
     shown = [name for name in panels if name in run.tables]
-    figure, row = style.subplots(1, len(shown), height=3.8, sharey=True, squeeze=False)
+    figure, row = style.subplots(1, len(shown), 3.8, sharex=True, sharey=True, squeeze=False)
     for axes, name in zip(row[0], shown, strict=True):
         for (method, alpha), curve in run.tables[name].groupby(["method", "alpha"], dropna=False):
             look = style.style(method)
@@ -186,7 +186,8 @@ def _learned_table(run: Run) -> tuple[Table, pd.Series]:
     )
     caption = (
         f"Our learned prior against the better α at each M, on the same measurements of the first "
-        f"{run.settings['learned']['windows']} windows of each record that it was not trained on."
+        f"{run.settings['learned']['windows']} windows of each record. It was trained on other "
+        "patients."
     )
     return Table("learned", frame.reset_index(names="M"), caption, 1), frame["Lead (dB)"]
 

@@ -1,0 +1,75 @@
+import numpy as np
+import pandas as pd
+import pytest
+
+from sparsebeat import tables
+from sparsebeat.bases.wavelets import idwt
+from sparsebeat.decoders.convex import scales
+from sparsebeat.errors import InputError
+from sparsebeat.experiments import weighted_l1
+from sparsebeat.experiments.batches import Batch
+from sparsebeat.records.snippets import Snippets
+from sparsebeat.seeds import generator
+
+SETTINGS = {
+    "windows": {"length": 256},
+    "wavelet": "db4",
+    "level": 4,
+    "measurements": [64, 96],
+    "noise": 0.05,
+    "alphas": [1.62],
+    "gap": 0.005,
+    "max_iterations": 4000,
+    "example": {"record": 117, "measurements": 96, "energy": 0.9999},
+    "learned": {"measurements": [], "windows": 1},
+}
+
+
+def as_snippets(digital):
+    places = np.arange(len(digital))
+    index = pd.DataFrame({"record": (places // 4).astype(str), "start": places})
+    return Snippets(digital, index.assign(lead="I", baseline=1024, gain=200.0, fs=360.0))
+
+
+@pytest.fixture(scope="module")
+def snippets(demo_record):
+    return as_snippets(demo_record.channels[0].samples[:2048].reshape(8, 256))
+
+
+def run(folder, snippets, batches=1, **changes):
+    folders = [folder / f"{number}of{batches}" for number in range(1, batches + 1)]
+    for path in folders:
+        settings, batch = SETTINGS | changes, Batch.parse(path.name)
+        tables.write(path, weighted_l1.measure(snippets, snippets, None, None, settings, 1, batch))
+    return weighted_l1.summarise(tables.Tables(*folders))
+
+
+def test_the_fit_finds_the_decay_of_laplacian_coefficients():
+    sigma = 100 * 2 ** (-scales(1024, "db4", 4) * 2.5 / 2)
+    coefficients = generator(0, "decay").laplace(0, sigma / np.sqrt(2), (100, 1024))
+    windows = as_snippets(1024 + idwt(coefficients, 1024, "db4", 4))
+    fit = weighted_l1.fit_decay(weighted_l1.scale_deviations(windows, "db4", 4))
+    np.testing.assert_allclose(fit.iloc[0], [2.5, np.log2(100**2)], rtol=0.01)
+
+
+def test_a_window_has_the_same_noise_in_any_company(snippets):
+    y, phi = weighted_l1.sense(snippets, 64, 3.0, 1)
+    np.testing.assert_allclose(weighted_l1.sense(snippets[5:6], 64, 3.0, 1)[0], y[5:6])
+    assert np.std(y - (snippets.digital - 1024) @ phi.T) == pytest.approx(3, rel=0.1)
+
+
+def test_the_curves_do_not_depend_on_the_number_of_batches(tmp_path, snippets):
+    one, three = (run(tmp_path, snippets, batches)["curves"] for batches in (1, 3))
+    pd.testing.assert_frame_equal(one, three, check_exact=True)
+    assert one["snr"].notna().all()
+
+
+def test_unconverged_solves_are_counted_and_never_averaged(tmp_path, snippets):
+    curves = run(tmp_path, snippets, max_iterations=2)["curves"]
+    assert curves["unconverged"].tolist() == curves["solves"].tolist() == [8] * 4
+    assert curves["snr"].isna().all()
+
+
+def test_more_measurements_than_samples_are_refused(tmp_path, snippets):
+    with pytest.raises(InputError, match=r"windows\.length"):
+        run(tmp_path, snippets, measurements=[300])
