@@ -15,8 +15,8 @@ from sparsebeat.errors import InputError
 from sparsebeat.metrics import rmse
 from sparsebeat.records.record import Channel
 
-PURSUIT_SHARES = (0.89, 0.6, 0.3, 0.1)
-"""The later ones serve targets so tight that rounding to ADC values uses up the rest."""
+PURSUIT_SHARES = (0.89, 0.6)
+"""The second serves targets so tight that rounding to ADC values uses up the rest."""
 STEP_PER_RMS_ERROR = 7
 """Where the search for Δ starts."""
 

@@ -20,7 +20,7 @@ from sparsebeat.codecs.checksum import seal, unseal
 from sparsebeat.errors import InputError
 
 LONGEST_CODE = 15
-MANTISSA_BITS = range(8)
+MANTISSA_BITS = (0, 2, 4, 6)
 MAX_VALUES = 2**31
 """A string of one repeated value takes no bits, so its stated length needs a bound."""
 
@@ -93,7 +93,7 @@ def _encode_string(values: ArrayLike) -> bytes:
         bits = counts @ (lengths[symbols - symbols[0]] + raw) + 4 * len(lengths)
         return bits, mantissa, symbols, raw, lengths
 
-    _, mantissa, symbols, raw, lengths = min(map(classify, MANTISSA_BITS[: widths[-1] + 1]))
+    _, mantissa, symbols, raw, lengths = min(map(classify, MANTISSA_BITS))
     rank = (symbols - symbols[0])[where]
     table = _pack(lengths, np.full(len(lengths), 4))
     words = _pack(_code_words(lengths)[rank], lengths[rank])
@@ -146,13 +146,21 @@ def _read_words(data: bytes, lengths: IntArray, count: int) -> IntArray:
     shifts = 24 - longest - np.arange(8, dtype=np.int32)
     windows = (triples[:, None] >> shifts).ravel() & ((1 << longest) - 1)
     symbol_at = np.repeat(order.astype(np.int16), shares)[windows]
-    hops = lengths.astype(np.uint8)[symbol_at].tobytes() + bytes(longest)
-    position = 0
-    ends = np.array([position := position + hops[position] for _ in range(count)])
-    starts = np.concatenate([[0], ends[:-1]])
-    if (position + 7) // 8 != len(data) or starts[-1] == position:
+    symbol_ends = np.arange(len(windows)) + lengths[symbol_at]
+    starts = _walk(np.minimum(np.append(symbol_ends, len(windows)), len(windows)), count)
+    if starts[-1] == len(windows) or (symbol_ends[starts[-1]] + 7) // 8 != len(data):
         raise _damaged("a string does not end where it should")
     return symbol_at[starts].astype(np.int64)
+
+
+def _walk(following: IntArray, count: int) -> IntArray:
+    """Return 0, following[0], following[following[0]], ..., `count` places in all."""
+    if count <= 8192:
+        place = 0
+        return np.array([0] + [place := following.item(place) for _ in range(count - 1)])
+    # Walking two steps at a time halves the loop in Python.
+    even = _walk(following[following], (count + 1) // 2)
+    return np.column_stack([even, following[even]]).ravel()[:count]
 
 
 def _bit_places(widths: IntArray) -> IntArray:

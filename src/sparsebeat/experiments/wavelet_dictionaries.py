@@ -25,6 +25,7 @@ from sparsebeat.records.dataset import Dataset
 from sparsebeat.tables import Outputs, Tables, notices
 
 KINDS = ("basis", "dictionary")
+FORMS_OF = {"comparison": ["HDF5"], "sweep": list(FORMS), "coarse": list(FORMS)}
 SETTING = ["part", "family", "kind", "goal", "step", "target"]
 PROTOTYPE_LEVEL = 5
 MISSED = 0.02
@@ -57,8 +58,8 @@ def measure(dataset: Dataset, settings: dict[str, Any], batch: Batch) -> Outputs
             for point in sorted(points, key=targets.__getitem__):
                 setting = labels | point._asdict() | {"target": targets[point], "record": record}
                 model = pursuit.model(targets[point], point.step)
-                for form, write in FORMS.items():
-                    scores, decoded = _score(signal, write(model), settings["adc"]["bits"])
+                for form in FORMS_OF[point.part]:
+                    scores, decoded = _score(signal, FORMS[form](model), settings["adc"]["bits"])
                     rows.append(setting | {"form": form} | scores)
                 if featured and point.part == "comparison" and record in shown:
                     examples.append(_example(dataset, record, signal, decoded, settings))

@@ -1,5 +1,7 @@
 """The report's section on wavelet dictionaries (Rebollo-Neira and Černá, 2018)."""
 
+from typing import Any
+
 import numpy as np
 import pandas as pd
 
@@ -18,8 +20,7 @@ QUESTION = (
     "wavelet basis, and does that make a smaller file?"
 )
 
-COLOURS = {"basis": style.colour("wavelet"), "dictionary": style.colour("dictionary")}
-MARKERS = {"basis": style.style("wavelet").marker, "dictionary": style.style("dictionary").marker}
+STYLES = {"basis": style.style("wavelet"), "dictionary": style.style("dictionary")}
 NAMES = {
     "record": "Record",
     "family": "Family",
@@ -44,16 +45,17 @@ NAMES |= {f"{key}_published": f"{name}, published" for key, name in NAMES.items(
 def build(run: Run) -> Section:
     """Return Tables 1 to 3, Remark 1 and Figures 1 to 3 of the paper, as measured."""
     settings, summary = run.settings, run.tables["summary"]
-    comparison = summary.query("part == 'comparison' and form == 'HDF5'")
+    comparison = summary.query("part == 'comparison'")
     comparison = _beside(run, comparison, run.published["table1"], ATOMS)
     sweep = _beside(run, summary.query("part != 'comparison'"), _published_ratios(run), CELL)
     blocks: list[Heading | Text | Figure | Table] = [
         Text(
             f"Each recording is cut into segments of {settings['segment_length']} samples. "
-            "Optimized orthogonal matching pursuit (OOMP) adds, one at a time, the atom that lowers "
-            "a segment's error most. The atoms are a few cosines and either a wavelet basis or a "
-            "dictionary, which holds the same wavelets at closer shifts. The coefficients are "
-            "rounded to a step Δ and stored with their indices, in compressed HDF5 or Huffman-coded."
+            "Optimized orthogonal matching pursuit (OOMP) adds, one at a time, the atom that "
+            "lowers a segment's error most. The atoms are a few cosines and either a wavelet "
+            "basis or a dictionary, which holds the same wavelets at closer shifts. The "
+            "coefficients are rounded to a step Δ and stored with their indices, in compressed "
+            "HDF5 or Huffman-coded."
         ),
         Text(
             "The sparsity ratio (SR) is samples per atom kept. The compression ratio (CR) comes "
@@ -125,7 +127,7 @@ def _atom_figures(prototypes: pd.DataFrame) -> list[Figure]:
     for panel, (kind, width) in zip(axes, [("basis", 1), ("dictionary", 2)], strict=True):
         for shift, colour in style.shades([-1, 0, 1]).items():
             panel.plot((first["x"] - middle) * width + shift, first["wavelet"], color=colour)
-        panel.set(title=kind.capitalize(), xlabel="Position (shifts)")
+        panel.set(title=kind.capitalize(), xlabel="Position (shifts)", xlim=(-5, 5))
     axes[0].set_ylabel("Scaled to a peak of 1")
 
     rows = -(-len(families) // 4)
@@ -154,12 +156,11 @@ def _comparison_blocks(run: Run, comparison: pd.DataFrame) -> list[Text | Figure
     figure, axes = style.subplots(1, 2, height=1.2 + 0.25 * len(ranked), sharey=True)
     labels = {"sr": "Mean SR (samples an atom)", "cr": "Mean CR in HDF5"}
     for panel, (metric, label) in zip(axes, labels.items(), strict=True):
-        for kind, colour in COLOURS.items():
+        for kind in STYLES:
             rows = comparison[comparison["kind"] == kind].set_index("family").loc[ranked]
-            panel.plot(rows[metric], ranked, MARKERS[kind], color=colour, label=kind.capitalize())
-        if f"{metric}_published" in comparison:
-            paper = comparison[f"{metric}_published"], comparison["family"]
-            panel.plot(*paper, "|", color=style.PUBLISHED, ms=13, mew=1.5, label="Published")
+            panel.plot(rows[metric], ranked, linestyle="none", **_look(kind))
+            if f"{metric}_published" in rows:
+                panel.plot(rows[f"{metric}_published"], ranked, **_published_look(kind))
         panel.set_xlabel(label)
         panel.margins(0.08)
     style.legend_below(figure)
@@ -198,7 +199,7 @@ def _examples(run: Run) -> Figure:
     options = {"sharex": "col", "sharey": "row", "height_ratios": [3, 1], "squeeze": False}
     figure, axes = style.subplots(2, len(records), height=3.8, **options)
     for (top, bottom), (record, frame) in zip(axes.T, records, strict=True):
-        seconds, colour = frame["seconds"], COLOURS["dictionary"]
+        seconds, colour = frame["seconds"], STYLES["dictionary"].colour
         top.plot(seconds, frame["original"], color="#bbbbbb", linewidth=2.4, label="Original")
         top.plot(seconds, frame["decoded"], color=colour, linewidth=0.7, label="Decoded")
         bottom.plot(seconds, frame["error"], color=style.INK, linewidth=0.5)
@@ -217,7 +218,7 @@ def _examples(run: Run) -> Figure:
 
 def _record_tables(run: Run) -> list[Table]:
     family, records = run.settings["featured"], run.tables["records"]
-    rows = records.query("part == 'comparison' and kind == 'dictionary' and form == 'HDF5'")
+    rows = records.query("part == 'comparison' and kind == 'dictionary'")
     published = run.published["table2"].assign(family="CDF97")
     rows = _beside(run, rows[rows["family"] == family], published, ["family", "record"])
     metrics = "prd0 sr cr qs prdn"
@@ -226,22 +227,29 @@ def _record_tables(run: Run) -> list[Table]:
 
 
 def _sweep_figure(run: Run, sweep: pd.DataFrame) -> Figure:
-    families = sweep.query("part == 'sweep'").sort_values("goal").groupby("family")
-    names = run.settings["sweep"]["families"]
-    figure, axes = style.subplots(1, len(names), height=3.5, sharey=True, squeeze=False)
-    for panel, family in zip(axes.flat, names, strict=True):
-        rows = families.get_group(family)
-        for (kind, form), line in rows.groupby(["kind", "form"]):
-            look = MARKERS[kind] + ("-" if form == "Huffman" else ":")
-            label = f"{kind.capitalize()}, {form}"
-            panel.plot(line["prd0"], line["cr"], look, color=COLOURS[kind], ms=4, label=label)
-        if "cr_published" in rows:
-            paper = rows["goal"], rows["cr_published"]
-            panel.plot(*paper, "_", color=style.PUBLISHED, ms=11, mew=1.2, label="Published")
-        panel.set(title=family, xlabel="Mean PRD (%)")
-    axes[0, 0].set_ylabel("Mean CR")
-    style.legend_below(figure, columns=3)
+    rows = sweep.query("part == 'sweep'").sort_values("goal")
+    forms, families = ["HDF5", "Huffman"], run.settings["sweep"]["families"]
+    shared = {"sharex": True, "sharey": True, "squeeze": False}
+    figure, axes = style.subplots(len(forms), len(families), height=4.8, **shared)
+    for (form, family, kind), line in rows.groupby(["form", *ATOMS]):
+        panel = axes[forms.index(form), families.index(family)]
+        panel.plot(line["prd0"], line["cr"], **_look(kind))
+        if "cr_published" in line:
+            panel.plot(line["goal"], line["cr_published"], **_published_look(kind))
+        panel.set(title=f"{family}, {form}", xlabel="Mean PRD (%)", ylabel="Mean CR")
+        panel.label_outer()
+    style.legend_below(figure)
     return Figure("sweep", figure, "CR against PRD in both file forms (the paper's Table 3).")
+
+
+def _look(kind: str) -> dict[str, Any]:
+    look = STYLES[kind]
+    return {"color": look.colour, "marker": look.marker, "ms": 4, "label": kind.capitalize()}
+
+
+def _published_look(kind: str) -> dict[str, Any]:
+    hollow = {"color": style.PUBLISHED, "mfc": "none", "mew": 0.8, "ms": 8, "linestyle": "none"}
+    return _look(kind) | hollow | {"label": f"{kind.capitalize()}, published"}
 
 
 def _sweep_tables(sweep: pd.DataFrame) -> list[Table]:

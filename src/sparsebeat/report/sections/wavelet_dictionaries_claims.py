@@ -29,7 +29,7 @@ def measure_claims(run: Run) -> dict[str, Measured]:
     summary = at_papers_settings(run, "summary")
     parts = {part: summary[summary["part"] == part] for part in ("comparison", "sweep", "coarse")}
     measured = (
-        _comparison(run, parts["comparison"].query("form == 'HDF5'"))
+        _comparison(run, parts["comparison"])
         | _example(at_papers_settings(run, "records"))
         | _sweep(run, parts["sweep"])
         | _coarse(run, parts["coarse"].query("form == 'Huffman'"))
@@ -78,7 +78,7 @@ def _comparison(run: Run, summary: pd.DataFrame) -> dict[str, Measured]:
 
 def _example(records: pd.DataFrame) -> dict[str, Measured]:
     rows = records.query(
-        "part == 'comparison' and kind == 'dictionary' and form == 'HDF5' "
+        "part == 'comparison' and kind == 'dictionary' "
         f"and family == '{BEST}' and record == '{EXAMPLE}'"
     )
     return {
@@ -133,6 +133,7 @@ def _coarse(run: Run, summary: pd.DataFrame) -> dict[str, Measured]:
         measured["coarse.qs"] = Measured(row.qs, evidence)
         measured[f"coarse.beats_{row.key}"] = Measured(
             bool(row.cr > row.cr_then and row.qs > row.qs_then),
-            f"CR {row.cr:.2f} against {row.cr_then:.2f}; QS {row.qs:.2f} against {row.qs_then:.2f}.",
+            f"CR {row.cr:.2f} against {row.cr_then:.2f}; "
+            f"QS {row.qs:.2f} against {row.qs_then:.2f}.",
         )
     return measured
