@@ -62,7 +62,7 @@ def compare(name: str, x: Array, phi: Array, count: int) -> None:
 
 def main(mirror: Path) -> None:
     """Compare on a sampling pattern at the thesis's size, and on dense Gram matrices."""
-    lead = sparsebeat.read_record(mirror / "mitdb/1.0.0/100").physical[:, 0]
+    lead = sparsebeat.read_record(mirror / "aami-ec13/1.0.0/aami3a").physical[:, 0]
     rng = generator(0, "benchmark")
 
     def windows(count: int, length: int) -> Array:

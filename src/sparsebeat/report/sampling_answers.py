@@ -18,12 +18,9 @@ def scheme_name(sampling: str, method: str) -> str:
 
 def rate_blocks(rates: pd.DataFrame, wins: pd.DataFrame, factors: list[int]) -> list[Any]:
     """Say how low each scheme's rate can go, and whether it beats a spline."""
-    paragraphs = [
-        _rate_sentences(group, fs, target, factors)
-        for (fs, target), group in rates.groupby(["fs", "target"], sort=False)
-    ]
-    shares = "; ".join(
-        f"{style.label(row.method)} in {100 * row.share:.1f} % of {row.cases} cases"
+    paragraphs = [_rate_paragraph(group, fs, factors) for fs, group in rates.groupby("fs")]
+    shares = ", by ".join(
+        f"{_in_prose(row.method)} in {100 * row.share:.1f} % of {row.cases} cases"
         for row in wins[wins["sampling"] != "uniform"].itertuples()
     )
     keys = ["fs", "sampling", "method", "windows"]
@@ -35,8 +32,8 @@ def rate_blocks(rates: pd.DataFrame, wins: pd.DataFrame, factors: list[int]) -> 
         Heading("How low can the sampling rate go?"),
         *map(Text, paragraphs),
         Text(
-            "Does recovery beat interpolating the same samples? Counting each window at each "
-            f"rate as a case, a decoder has a higher R² than the cubic spline as follows: {shares}."
+            "Does recovery beat interpolating the same samples? With each window at each rate "
+            f"as a case, a cubic spline is beaten by {shares}."
         ),
         Table(
             "lowest_rates",
@@ -49,31 +46,41 @@ def rate_blocks(rates: pd.DataFrame, wins: pd.DataFrame, factors: list[int]) -> 
     ]
 
 
-def _rate_sentences(rates: pd.DataFrame, fs: float, target: float, factors: list[int]) -> str:
-    few = rates["windows"] < rates["windows"].max()
-    names = rates["method"].map(style.label)
-    rates = rates.assign(
-        name=names.mask(few, names + " on only " + rates["windows"].astype(str) + " windows")
-    )
-    held, failed = rates.dropna().sort_values("rate", kind="stable"), rates[rates["rate"].isna()]
-    opening = f"Recorded at {fs:g} Hz, R² {target:g} on the worst window"
-    if held.empty:
-        return f"{opening} is out of every scheme's reach, even at {fs / min(factors):.0f} Hz."
-    steps = "; ".join(
-        f"{rate:.0f} Hz{' (the lowest tried)' if factor == max(factors) else ''} for "
-        f"{_names(group)}"
-        for (rate, factor), group in held.groupby(["rate", "factor"])
-    )
-    rest = f" Even {fs / min(factors):.0f} Hz is too little for {_names(failed)}."
-    return f"{opening} holds down to {steps}.{rest if len(failed) else ''}"
+def _rate_paragraph(rates: pd.DataFrame, fs: float, factors: list[int]) -> str:
+    sentences = [f"Recorded at {fs:g} Hz."]
+    highest = f"{fs / min(factors):.0f} Hz, the highest rate tried,"
+    for target, group in rates.groupby("target", sort=False):
+        steps = "; ".join(
+            f"{rate:.0f} Hz{' (the lowest tried)' if factor == max(factors) else ''} for "
+            f"{_names(held)}"
+            for (rate, factor), held in group.groupby(["rate", "factor"])
+        )
+        if not steps:
+            sentences.append(f"At {highest} no scheme holds R² {target:g} on the worst window.")
+            continue
+        sentences.append(f"R² {target:g} on the worst window holds down to {steps}.")
+        if len(failed := group[group["rate"].isna()]):
+            sentences.append(f"Even {highest} is too little for {_names(failed)}.")
+    windows = rates.groupby("method")["windows"].min()
+    sentences += [
+        f"The {_in_prose(method)} faced only {count} of the {windows.max()} windows."
+        for method, count in windows[windows < windows.max()].items()
+    ]
+    return " ".join(sentences)
 
 
 def _names(rates: pd.DataFrame) -> str:
     """Name schemes, those of one way to sample together."""
     return ", and for ".join(
-        f"{SAMPLINGS[sampling].replace(' ', '-')} sampling with {' or '.join(group['name'])}"
+        f"{SAMPLINGS[sampling].replace(' ', '-')} sampling with "
+        f"{' or '.join(map(_in_prose, group['method']))}"
         for sampling, group in rates.groupby("sampling", sort=False)
     )
+
+
+def _in_prose(method: str) -> str:
+    name = style.label(method)
+    return name if name.isupper() else name.lower()
 
 
 def draw_schemes(axes: Any, frame: pd.DataFrame, column: str) -> None:

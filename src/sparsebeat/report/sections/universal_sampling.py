@@ -38,7 +38,8 @@ def build(run: Run) -> Section:
     factor = shown[-1] if shown else max(settings["factors"])
     at_factor = schemes[(schemes["factor"] == factor) & (schemes["sampling"] == "random")]
     worst = at_factor.groupby("method")["worst"].min()
-    won = tables["wins"].set_index("method")["share"]["tomp"]
+    even = schemes.set_index(["factor", "sampling", "method"])["worst"].sort_index()
+    even = even.loc[[(factor, "uniform", "spline")]].min()
 
     blocks: list[Any] = [
         Text(_introduction(run)),
@@ -78,7 +79,7 @@ def build(run: Run) -> Section:
         finding=(
             f"Keeping one sample in {factor} at random, the worst window has R² "
             f"{worst['tomp']:.3f} by TOMP and {worst['spline']:.3f} by a cubic spline through the "
-            f"same samples. Over all rates, TOMP beats the spline on {100 * won:.1f} % of windows."
+            f"same samples. A spline through as many evenly spaced samples gives {even:.3f}."
         ),
         blocks=blocks + _exports(chosen, tables["any_pattern"]),
         measured=measure_claims(run),
@@ -88,7 +89,9 @@ def build(run: Run) -> Section:
 def _introduction(run: Run) -> str:
     settings, schemes = run.settings, run.tables["schemes"]
     counts = schemes[schemes["method"] == "tomp"].groupby("held_out")["windows"].first()
-    length, fastest = settings["windows"]["length"], run.tables["rates"]["fs"].max()
+    length, rates = settings["windows"]["length"], run.tables["rates"]["fs"]
+    fastest = rates.max()
+    mixed = " The records differ in rate: they share the pattern, and the figures pool them."
     further = (
         f"It is also scored on {counts[True]} held-out windows from later in the same records."
         if True in counts.index
@@ -108,7 +111,7 @@ def _introduction(run: Run) -> str:
         "the same samples of the same windows. Our learned prior gets them for evenly spaced "
         f"windows: of each record, up to {settings['learned_windows']} that choose and as many "
         "held out. The choice of pattern favours TOMP."
-        f"{brief if length < 1.5 * fastest else ''}"
+        f"{brief if length < 1.5 * fastest else ''}{mixed if rates.nunique() > 1 else ''}"
     )
 
 
