@@ -10,8 +10,9 @@ claims:
     published: 4.54
     kind: saving
     cause: &rounding >-
-      The published savings come from means rounded up to whole terms, where one term is 4 to 8
-      points, and from records and a wavelet level that are not named.
+      The published savings come from means rounded up to whole terms. The papers name neither the
+      wavelet's level, where a deeper one leaves the hybrid less to gain, nor whether K1 is chosen
+      for each beat.
   - id: beats.hybrid.saving_vs_wavelet98
     source: Table 1
     statement: >-
@@ -46,35 +47,37 @@ claims:
       At R² 0.99 a beat takes this many per cent fewer terms in the hybrid than in the DCT.
     published: 46.15
     kind: saving
-    cause: *rounding
+    cause: &dct >-
+      The published savings come from means rounded up to whole terms, on 43 records that are not
+      named. The paper does not say how it picks DCT terms; this claim takes the largest.
   - id: beats.hybrid.saving_vs_dct98
     source: Table 1
     statement: >-
       At R² 0.98 a beat takes this many per cent fewer terms in the hybrid than in the DCT.
     published: 51.52
     kind: saving
-    cause: *rounding
+    cause: *dct
   - id: beats.hybrid.saving_vs_dct97
     source: Table 1
     statement: >-
       At R² 0.97 a beat takes this many per cent fewer terms in the hybrid than in the DCT.
     published: 53.33
     kind: saving
-    cause: *rounding
+    cause: *dct
   - id: beats.hybrid.saving_vs_dct96
     source: Table 1
     statement: >-
       At R² 0.96 a beat takes this many per cent fewer terms in the hybrid than in the DCT.
     published: 53.57
     kind: saving
-    cause: *rounding
+    cause: *dct
   - id: beats.hybrid.saving_vs_dct95
     source: Table 1
     statement: >-
       At R² 0.95 a beat takes this many per cent fewer terms in the hybrid than in the DCT.
     published: 53.85
     kind: saving
-    cause: *rounding
+    cause: *dct
   - id: beats.hybrid.saving_vs_fourier99
     source: Table 1
     statement: >-
@@ -135,8 +138,8 @@ claims:
     source: Section 4
     statement: Record 100 needs the most terms of all records, in the hybrid at R² 0.99.
     cause: >-
-      The paper leaves out five records without naming them, and its Fig. 4 may number records by
-      position.
+      The paper leaves out five records without naming them, and does not say by which method it
+      ranks the rest.
   - id: beats.example.hertz90
     records: [100]
     source: Fig. 1

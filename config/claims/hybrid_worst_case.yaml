@@ -40,9 +40,8 @@ claims:
     statement: Fourier alone needs this many words for R² 0.99 on the worst window of aami3c.
     published: 410
     cause: &fourier >-
-      The thesis does not say how the pure Fourier method picks its bins, and its search stopped
-      at 200 terms, short of what the lowest bins need. Keeping the largest bins is shown beside
-      it.
+      The thesis does not say how its pure Fourier method picks bins, or whether it counts their
+      positions. This claim takes the lowest bins, as the hybrid does.
   - id: hybrid.aami3c.fourier_words98
     source: Fig. 2.8
     statement: Fourier alone needs this many words for R² 0.98 on the worst window of aami3c.
@@ -58,8 +57,8 @@ claims:
     statement: At R² 0.99 the best hybrid spends this many words on Fourier bins.
     published: 170
     cause: &flat >-
-      The total cost is nearly flat in K1, so a small change in the transform moves the best split
-      far.
+      The total cost has several minima in K1 that are nearly tied, so a small change in the
+      transform moves the best split far.
   - id: hybrid.aami3c.fourier_part98
     source: Fig. 2.8
     statement: At R² 0.98 the best hybrid spends this many words on Fourier bins.

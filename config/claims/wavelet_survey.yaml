@@ -32,9 +32,9 @@ claims:
     statement: rbio1.3 needs this many coefficients on average for R² 0.99 on a PTB lead.
     published: 188
     cause: &mirrored >-
-      The thesis's biorthogonal rows match what results when all four filters are derived from the
-      analysis low-pass, which is valid for orthogonal wavelets only. That its software did so is
-      an inference from the numbers.
+      The thesis's biorthogonal rows resemble what results when all four filters are derived from
+      the analysis low-pass, which is valid for orthogonal wavelets only. That its software did so
+      is an inference from the numbers.
   - id: survey.bior4.4.overall
     source: Table 2.1
     statement: bior4.4 needs this many coefficients on average for R² 0.99 on a PTB lead.
@@ -51,8 +51,8 @@ claims:
       The Meyer wavelet needs this many coefficients on average for R² 0.99 on a PTB lead.
     published: 968
     cause: >-
-      The discrete Meyer filter only approximates the wavelet, and implementations differ in it.
-      Its length also adds many coefficients when the signal is extended at its ends.
+      The published count lies near N/4 in every lead, as it would if the transform had only two
+      levels; the setting `level` can test that. The thesis does not give its level.
   - id: survey.sym4.sparsest
     source: Section 2.3.2
     statement: No wavelet of the 48 needs fewer coefficients than sym4.

@@ -1,10 +1,13 @@
 """The experiments wavelet_survey, hybrid_worst_case and beat_representation."""
 
 import sys
+from importlib import import_module
+from pathlib import Path
 
 import numpy as np
 import pandas as pd
 import pytest
+import yaml
 
 from sparsebeat import tables
 from sparsebeat.bases.counting import keep_largest
@@ -17,6 +20,7 @@ from sparsebeat.experiments.batches import Batch
 from sparsebeat.metrics import r2
 from sparsebeat.records.dataset import Dataset, Entry
 from sparsebeat.records.snippets import Snippets, cut
+from sparsebeat.report.blocks import Run
 
 SURVEY = {
     "target": 0.99,
@@ -206,3 +210,50 @@ def test_without_models_the_fixed_transforms_still_run(heartbeats, dataset, tmp_
     assert set(outputs["summary"]["split"]) == {"all"}
     assert outputs["example_scores"]["r2"].between(0.99, 0.995).all()
     assert len(outputs["example_waveforms"]) == 4 * 512
+
+
+def section_of(name, outputs, settings, dataset, folder):
+    """Build a section as if its data were the paper's, and check its claims' ids."""
+    file = yaml.safe_load((Path(__file__).parents[2] / f"config/claims/{name}.yaml").read_text())
+    published = {
+        key: pd.DataFrame(table["rows"], columns=table["columns"])
+        for key, table in file.get("tables", {}).items()
+    }
+    claimed = {claim["id"]: claim["published"] for claim in file["claims"] if "published" in claim}
+    run = Run(stored(folder / "summary", outputs), settings, dataset, published, claimed, True)
+    section = import_module(f"sparsebeat.report.sections.{name}").build(run)
+    assert set(section.measured) <= {claim["id"] for claim in file["claims"]}
+    return section
+
+
+def test_the_surveys_section_names_the_sparsest_wavelet(windows, dataset, tmp_path):
+    settings = SURVEY | {"windows": HYBRID["windows"]}
+    batch = stored(tmp_path, wavelet_survey.measure(windows, settings, Batch()))
+    outputs = wavelet_survey.summarise(batch, settings)
+    section = section_of("wavelet_survey", outputs, settings, dataset, tmp_path)
+    means = outputs["overall"].query("mode == 'periodization'").set_index("wavelet")["terms"]
+    assert section.finding.startswith(means.idxmin())
+    assert section.measured["survey.db4.overall"].value == means["db4"]
+    assert "survey.sym4.overall" not in section.measured
+
+
+def test_the_hybrids_section_measures_only_the_targets_that_were_run(windows, dataset, tmp_path):
+    renamed = Snippets(windows.digital, windows.index.replace({"record": {"r1": "aami3c"}}))
+    batch = stored(tmp_path, hybrid_worst_case.measure(renamed, HYBRID, Batch()))
+    outputs = hybrid_worst_case.summarise(batch)
+    section = section_of("hybrid_worst_case", outputs, HYBRID, dataset, tmp_path)
+    words = outputs["optima"].set_index(["record", "target", "method"])["words"]
+    assert section.measured["hybrid.aami3c.words99"].value == words["aami3c", 0.99, "hybrid"]
+    assert "hybrid.aami3c.words98" not in section.measured
+
+
+def test_the_beats_section_judges_no_order_of_bases_that_never_met(
+    heartbeats, models, dataset, tmp_path
+):
+    batch = stored(tmp_path, beats.measure(heartbeats, models, BEATS, 0, Batch()))
+    outputs = beats.summarise(batch, BEATS, dataset)
+    measured = section_of("beat_representation", outputs, BEATS, dataset, tmp_path).measured
+    terms = outputs["summary"].query("split == 'all' and target == 0.99").set_index("method")
+    saved = 100 * (1 - terms.loc["hybrid", "terms"] / terms.loc["wavelet", "terms"])
+    assert measured["beats.hybrid.saving_vs_wavelet99"].value == pytest.approx(saved)
+    assert np.isnan(measured["beats.thesis.learned_order"].value)

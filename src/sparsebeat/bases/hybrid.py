@@ -7,9 +7,10 @@ imaginary parts, and so does a wavelet coefficient, its value and position.
 
 from collections.abc import Iterator
 from dataclasses import dataclass
-from typing import NamedTuple
+from typing import Any, NamedTuple
 
 import numpy as np
+from numpy.typing import NDArray
 
 from sparsebeat.arrays import Array, IntArray
 from sparsebeat.bases import wavelets
@@ -35,7 +36,7 @@ class HybridCode(NamedTuple):
         return WORDS_PER_TERM * (self.bins.shape[-1] + self.values.shape[-1])
 
 
-def lowest_bins(windows: Array, fourier_terms: int) -> Array:
+def lowest_bins(windows: Array, fourier_terms: int) -> NDArray[Any]:
     """Return the first bins of the orthonormal DFT."""
     length = windows.shape[-1]
     if not 0 <= fourier_terms <= length // 2 + 1:

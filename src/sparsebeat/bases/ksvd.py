@@ -83,7 +83,7 @@ def ksvd(
         update_atoms(dictionary, codes, signals)
         # An unused atom becomes a signal that misses its target most, or else needs most atoms.
         unused = np.setdiff1d(np.arange(atoms), codes.indices)
-        excess = np.maximum(paths.squared_errors() - squared_error, 0)
+        excess = np.maximum(paths.squared_errors() - np.asarray(squared_error), 0)
         worst = np.lexsort((-paths.energies, -np.diff(codes.indptr), -excess))
         dictionary[unused] = unit_rows(signals[worst[: len(unused)]])
     return dictionary

@@ -49,7 +49,9 @@ class Example:
         left.set(xlabel="Frequency (Hz)", ylabel="Power density (dB re 1 mV²/Hz)")
         packing = self.packing[self.packing["terms"] > 0]
         packing = packing.assign(share=100 * packing["share"])
-        sns.lineplot(**style.by_method(packing, lines=False), x="terms", y="share", ax=right)
+        sns.lineplot(
+            **style.by_method(packing, lines=False), x="terms", y="share", estimator=None, ax=right
+        )
         right.set(xlabel="Terms kept", ylabel="Energy held (%)")
         style.log_axis(right, "x")
         style.legend_below(figure)
@@ -80,6 +82,7 @@ class Example:
             x="error",
             y="samples",
             drawstyle="steps-mid",
+            estimator=None,
             ax=left,
         )
         left.set(xlabel="Error (µV)", ylabel="Samples", ylim=(0.7, 2 * histograms["samples"].max()))
@@ -90,6 +93,7 @@ class Example:
             x="seconds",
             y="variance",
             linewidth=0.9,
+            estimator=None,
             ax=right,
         )
         right.set(xlabel="Time (s)", ylabel="Local error variance (µV²)")

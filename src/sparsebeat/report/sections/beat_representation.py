@@ -19,6 +19,7 @@ RIVALS = ["wavelet", "dct", "fourier"]
 FIXED = [*RIVALS, "fourier_largest", "hybrid"]
 PAPER_RECORD, PAPER_TARGET, PAPER_SHARE = "100", 0.99, 0.9
 MOST_RECORDS_NAMED = 60
+MOST_SAVED_DRAWN = 15
 
 
 class Results:
@@ -102,7 +103,7 @@ def build(run: Run) -> Section:
             "Left: terms a beat if one K1 serves all beats; dotted lines choose K1 beat by beat. "
             f"At R² {target:g} the best single K1 is {single['fourier_terms']:.0f}. Right: the "
             f"terms that a beat saves over the wavelet at R² {target:g}, if it must use at least "
-            "one bin (Fig. 3).",
+            f"one bin (Fig. 3). Savings above {MOST_SAVED_DRAWN} are drawn at {MOST_SAVED_DRAWN}.",
         ),
     ]
     measured = _saving_claims(run, results) | _record_claims(results) | _order_claims(results)
@@ -123,12 +124,12 @@ def _finding(results: Results, wavelet: str) -> str:
         "words)."
     )
     best = [
-        f"{style.label(row.idxmin())} on {SPLITS[split].lower()} ({row.min():.1f})"
+        f"{row.min():.1f} on {SPLITS[split].lower()} ({style.label(row.idxmin())})"
         for split, terms in results.terms.items()
         if split != "all" or len(results.terms) == 1
         for row in [terms.loc[results.strictest]]
     ]
-    return f"{finding} Fewest terms: {', '.join(best)}."
+    return f"{finding} The sparsest basis needs {' and '.join(best)}."
 
 
 def _training_text(models: pd.DataFrame) -> list[Text]:
@@ -148,7 +149,7 @@ def _terms_figure(results: Results) -> Any:
     figure, grid = style.subplots(1, len(results.terms), 4, sharey=True, squeeze=False)
     for axes, split in zip(grid.flat, results.terms, strict=True):
         rows = results.main[results.main["split"] == split]
-        sns.lineplot(**style.by_method(rows), x="target", y="terms", ax=axes)
+        sns.lineplot(**style.by_method(rows), x="target", y="terms", estimator=None, ax=axes)
         axes.set(title=SPLITS[split], xlabel="Target R²", ylabel="Terms a beat")
     style.log_axis(grid[0, 0])
     style.legend_below(figure)
@@ -173,8 +174,8 @@ def _records_figure(results: Results) -> Any:
     rows = results.records[results.records["target"] == results.strictest]
     rows = rows.assign(rank=order.get_indexer(rows["record"]))
     figure, axes = style.subplots(height=3.8)
-    arguments = style.by_method(rows)
-    sns.lineplot(**arguments, x="rank", y="terms", linewidth=0, markersize=5, ax=axes)
+    arguments = style.by_method(rows) | {"linewidth": 0, "markersize": 4, "markeredgewidth": 0}
+    sns.lineplot(**arguments, x="rank", y="terms", estimator=None, ax=axes)
     if len(order) <= MOST_RECORDS_NAMED:
         axes.set_xticks(range(len(order)), order, rotation=90 if len(order) > 4 else 0)
     axes.set(xlabel="Record", ylabel="Terms a beat", xlim=(-1, len(order)), ylim=(0, None))
@@ -191,7 +192,7 @@ def _savings_table(run: Run, results: Results) -> pd.DataFrame:
     rows = []
     for rival in RIVALS:
         for target in results.targets:
-            row = {
+            row: dict[str, Any] = {
                 "Against": style.label(rival),
                 "R²": f"{target:g}",
                 "In terms": saving(terms["hybrid"][target], terms[rival][target]),
@@ -213,8 +214,10 @@ def _gain_figure(results: Results) -> Any:
         left.axhline(results.fixed.loc[target, "hybrid"], color=colour, linestyle=":")
     left.set(xlabel="Fourier bins, K1", ylabel="Terms a beat")
     gains = results.gains[results.gains["target"] == results.strictest]
-    share = 100 * gains["beats"] / gains["beats"].sum()
-    right.bar(gains["saved"], share, color=style.colour("hybrid"), linewidth=0)
+    saved = gains["saved"].clip(upper=MOST_SAVED_DRAWN)
+    share = 100 * gains["beats"].groupby(saved).sum() / gains["beats"].sum()
+    right.bar(share.index, share, color=style.colour("hybrid"), linewidth=0)
+    right.locator_params(axis="x", integer=True)
     right.set(xlabel="Terms saved over the wavelet", ylabel="Beats (%)")
     style.legend_below(figure, 5)
     return figure
