@@ -12,7 +12,7 @@ from numba import njit
 
 from sparsebeat.arrays import IntArray
 from sparsebeat.codecs.sbe.pyramid import Pyramid, code_pyramid
-from sparsebeat.codecs.sbe.series import Kind, Side, code_integers, code_levels
+from sparsebeat.codecs.sbe.series import Kind, Side, code_excerpt, code_integers
 from sparsebeat.codecs.sbe.stream import MalformedError, Stream, code_bit
 
 TICKS = 16
@@ -241,7 +241,7 @@ def code_beats(stream: Stream, beats: Beats, model: Model, length: int) -> Beats
     times[0] = stream.signed(times[0])
     if abs(times[0]) > 1 << 30:
         raise MalformedError("a beat lies outside its section")
-    opening = np.diff(times[:33])
+    opening = np.maximum(np.diff(times[:33]), 0)
     usual = TICKS * stream.number(int(np.median(opening)) // TICKS if count > 1 else 0, 1 << 22)
     errors = np.zeros(count, dtype=np.int64)
     if not stream.reading:
@@ -255,7 +255,7 @@ def code_beats(stream: Stream, beats: Beats, model: Model, length: int) -> Beats
         for k in range(1, len(group.shapes)):
             earlier = 4 * beats.weights[members, k - 1] if k > 1 else None
             side = Side(guide=earlier, fine_slot=pairs[members])
-            beats.weights[members, k] = code_levels(
+            beats.weights[members, k] = code_excerpt(
                 stream, beats.weights[members, k], Kind.WEIGHTS, side
             )
     return beats

@@ -16,6 +16,7 @@ from sparsebeat.codecs.sbe.beats import (
     render,
     slots,
 )
+from sparsebeat.codecs.sbe.hum import Tone, code_tones
 from sparsebeat.codecs.sbe.pyramid import Pyramid, Scene, code_pyramid
 from sparsebeat.codecs.sbe.series import Kind, Side, code_integers
 from sparsebeat.codecs.sbe.stream import MalformedError, Stream
@@ -33,17 +34,19 @@ class Section:
     mix: dict[int, int] = field(default_factory=dict)
     """The weight of each earlier channel that helps to predict this one."""
     model: Model = field(default_factory=Model)
+    tones: list[Tone] = field(default_factory=list)
 
     @cached_property
     def shapes(self) -> IntArray:
         return self.model.waveforms()
 
     def mixture(self, earlier: dict[int, IntArray], start: int, stop: int) -> IntArray:
-        """Return the weighted sum of earlier channels, in fixed point."""
+        """Return the weighted sum of earlier channels plus the tones, in fixed point."""
         total = np.zeros(stop - start, dtype=np.int64)
         for channel, weight in self.mix.items():
             total += weight * earlier[channel][start:stop].astype(np.int64)
-        return total >> MIX_BITS - FRACTION
+        total >>= MIX_BITS - FRACTION
+        return sum((tone.waveform(start, stop) for tone in self.tones), total)
 
 
 @dataclass
@@ -81,7 +84,7 @@ def to_samples(waveform: IntArray) -> IntArray:
     return (waveform + (1 << FRACTION - 1)) >> FRACTION
 
 
-def code_section(stream: Stream, section: Section, channel: int) -> None:
+def code_section(stream: Stream, section: Section, channel: int, length: int) -> None:
     """Code a section's payload, in place."""
     section.octave = stream.bits(section.octave + 8, 4) - 8
     known = list(section.mix.items())
@@ -90,6 +93,7 @@ def code_section(stream: Stream, section: Section, channel: int) -> None:
         source = channel - 1 - stream.number(channel - 1 - source, min(channel, MAX_REFERENCES) - 1)
         section.mix[source] = stream.signed(weight)
     code_model(stream, section.model)
+    code_tones(stream, section.tones, length)
 
 
 def code_block(stream: Stream, block: Block, section: Section, mixture: IntArray) -> IntArray:
@@ -160,11 +164,11 @@ def _code_predicted(
 
     errors = np.zeros_like(values)
     if not stream.reading:
-        prediction.run_predictor(values, errors, slopes, weights, False, prediction.P["mu"])
+        prediction.run_predictor(values, errors, slopes, weights, False)
     side = _sample_side(guide // (64 * spacing), block, model)
     errors = code_integers(stream, errors, Kind.PREDICTION_ERROR, side)
     if stream.reading:
-        prediction.run_predictor(values, errors, slopes, weights, True, prediction.P["mu"])
+        prediction.run_predictor(values, errors, slopes, weights, True)
     return offset + spacing * values
 
 

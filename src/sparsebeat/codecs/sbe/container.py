@@ -126,7 +126,7 @@ def later_chunks(blob: bytes, header: Chunk, salvage: bool) -> Iterator[Chunk]:
             continue
         if chunk.kind.isupper() and chunk.kind not in (HEADER, SECTION, BLOCK):
             raise InputError(
-                f"The file has a chunk of kind {chunk.kind.decode()}, which needs a newer sparsebeat."
+                f"The file's chunk of kind {chunk.kind.decode()} needs a newer sparsebeat."
             )
         if chunk.kind.isupper():
             yield chunk

@@ -111,7 +111,7 @@ class _Decoder:
         for index, (first, last) in enumerate(self.header.block_spans(stop - start)):
             block = Block(first, last, np.zeros(last - first, dtype=bool))
             try:
-                section = section or self._model(channel, number)
+                section = section or self._model(channel, number, stop - start)
                 if any(index in self.lost[source] for source in section.mix):
                     raise MalformedError("a block depends on a lost one")
                 mixture = section.mixture(self.earlier, first, last)
@@ -135,9 +135,9 @@ class _Decoder:
             raise MalformedError("a chunk is absent")
         return Stream(self.payloads[place], self.observer)
 
-    def _model(self, channel: int, number: int) -> Section:
+    def _model(self, channel: int, number: int, length: int) -> Section:
         section = Section()
-        code_section(self._stream(channel, number), section, channel)
+        code_section(self._stream(channel, number), section, channel, length)
         if any(self.leads[source].length != self.leads[channel].length for source in section.mix):
             raise MalformedError("a lead is predicted from one of another length")
         return section

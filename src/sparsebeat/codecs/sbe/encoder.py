@@ -9,7 +9,6 @@ import numpy as np
 
 from sparsebeat.arrays import Array, BoolArray, IntArray
 from sparsebeat.codecs.sbe import container
-from sparsebeat.codecs.sbe.beats import MAX_VARIATIONS
 from sparsebeat.codecs.sbe.blocks import (
     MAX_REFERENCES,
     MIX_BITS,
@@ -31,7 +30,9 @@ from sparsebeat.metrics import squared_error
 from sparsebeat.records.beats import detect_beats
 from sparsebeat.records.record import Record
 
-P = dict(ll=1.0, llvar=4, tol=(0.3,))
+VARIATIONS = 8
+STEP_SHARES = (0.65, 0.9, 1.25)
+"""The steps that are tried under a bound on each sample, relative to that bound."""
 MODELLED_RATES = (60, 10_000)
 """Outside these rates in Hz, no beats are looked for."""
 
@@ -81,7 +82,7 @@ class SectionEncoder:
         length = len(self.samples)
         mix = self._mix(floor=math.sqrt(budget / length))
         options = [self._transformed(choice, budget) for choice in ([{}, mix] if mix else [{}])]
-        fitting = [option for option in options if option]
+        fitting = [option for option in options if option and self.error(option.samples) <= budget]
         # With less than a unit of error a sample, exact coding can be the smaller.
         if not fitting or budget < length / 2 or length < 256:
             fitting.append(self.within_tolerance(0))
@@ -91,21 +92,24 @@ class SectionEncoder:
         """Code with no sample off by more than `tolerance`."""
         roughness = np.abs(np.diff(self.samples, 2))
         noise = float(np.median(roughness)) / 2 if len(roughness) else 0
-        step = 2**FRACTION * max(P["ll"] * noise, P["tol"][0] * tolerance, 0.5)
-        plan = self._plan(self._mix(floor=max(tolerance / 2, 0.3)), lambda _: step, P["llvar"])
+        step = 2**FRACTION * max(1.4 * noise, STEP_SHARES[0] * tolerance, 0.5)
+        variations = VARIATIONS if tolerance > noise else 0
+        plan = self._plan(self._mix(floor=max(tolerance / 2, 0.3)), lambda _: step, variations)
         options = [self._write(plan, [self._lattice(block, tolerance) for block in plan.blocks])]
         if tolerance > noise:
             residuals = self._residuals(plan)
-            for share in P["tol"]:
+            for share in STEP_SHARES:
                 bodies = [
                     self._corrected(block, residual, share * tolerance, tolerance)
                     for block, residual in zip(plan.blocks, residuals, strict=True)
                 ]
                 options.append(self._write(plan, bodies))
+                if options[-1].size > options[-2].size and len(options) > 2:
+                    break
         return min(options, key=lambda option: option.size)
 
     def _transformed(self, mix: dict[int, int], budget: float) -> Coded | None:
-        plan = self._plan(mix, lambda bands: expected_step(bands, budget), MAX_VARIATIONS)
+        plan = self._plan(mix, lambda bands: expected_step(bands, budget), VARIATIONS)
         bodies = meet_budget(self._residuals(plan), self.error, budget)
         return self._write(plan, list(bodies)) if bodies else None
 
@@ -154,12 +158,13 @@ class SectionEncoder:
         mixture = section.mixture(self.earlier, 0, len(self.samples))
         signal = ((self.samples << FRACTION) - mixture).astype(float)
         signal -= signal.mean()
-        section.model, beats = fit_model(signal, self.peaks, self.lead.fs, step_for, variations)
+        fit = fit_model(signal, self.peaks, self.lead.fs, step_for, variations)
+        section.model, beats, section.tones = fit
         blocks = [
             Block(start, stop, self.missing[start:stop], beats.within(section.model, start, stop))
             for start, stop in self.spans
         ]
-        return Plan(section, blocks, mixture)
+        return Plan(section, blocks, section.mixture(self.earlier, 0, len(self.samples)))
 
     def _residuals(self, plan: Plan) -> list[Residual]:
         return [
@@ -169,7 +174,7 @@ class SectionEncoder:
 
     def _write(self, plan: Plan, bodies: list[Transformed] | list[Predicted]) -> Coded:
         stream = Stream()
-        code_section(stream, plan.section, self.channel)
+        code_section(stream, plan.section, self.channel, len(self.samples))
         payloads, pieces = [stream.finish()], []
         for block, body in zip(plan.blocks, bodies, strict=True):
             stream, block.body = Stream(), body

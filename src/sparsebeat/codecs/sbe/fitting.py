@@ -11,7 +11,6 @@ import numpy as np
 from sparsebeat.arrays import Array, IntArray
 from sparsebeat.codecs.sbe import trellis, wavelet
 from sparsebeat.codecs.sbe.beats import (
-    MAX_VARIATIONS,
     TICKS,
     BeatClass,
     Beats,
@@ -19,12 +18,19 @@ from sparsebeat.codecs.sbe.beats import (
     locate,
     render,
 )
-from sparsebeat.codecs.sbe.clustering import Frame, cluster, refine_templates
+from sparsebeat.codecs.sbe.clustering import Clusters, Frame
+from sparsebeat.codecs.sbe.hum import Tone
+from sparsebeat.codecs.sbe.hum_fitting import fit_tones
 from sparsebeat.codecs.sbe.pyramid import Pyramid, code_pyramid
 from sparsebeat.codecs.sbe.series import Kind, code_levels
 from sparsebeat.codecs.sbe.stream import Stream
 
-P = dict(noise=0.5, grid=1.9, shape=1.0, wstep=1.0, a=1.0, price=0.42, pay=1.0, rounds=8)
+TIME_STEP, WEIGHT_STEP = 1.9, 1.15
+"""The quantisers of times and of weights, relative to that of the residual."""
+CORNER_HZ = 25.0
+"""Variations are sought mainly in the QRS complex, where wavelets need most bits."""
+WORTH = 0.62
+"""`_costs` understates savings, so a variation must save only this share of its bits."""
 FEWEST_BEATS = 3
 
 StepRule = Callable[[Array], float]
@@ -38,46 +44,47 @@ def _coefficients(signal: Array) -> Array:
 def _costs(signal: Array, step: float) -> Array:
     """Estimate bits + error / λ for each wavelet coefficient of a residual."""
     squares = ((_coefficients(signal) / step) ** 2).astype(np.float32)
-    return P["a"] * np.log2(1 + squares * np.float32(np.log(2) / (P["a"] * P["price"])))
+    return np.log2(1 + squares * np.float32(np.log(2) / trellis.PRICE))
 
 
 def fit_model(
     signal: Array, peaks: IntArray, fs: float, step_for: StepRule, variations: int
-) -> tuple[Model, Beats]:
-    """Return the model of `signal`, with up to `variations` in each class, and its beats."""
-    nothing = Model(), Beats.blank()
+) -> tuple[Model, Beats, list[Tone]]:
+    """Return the model of `signal`, with up to `variations` in each class, beats and tones."""
+    step = step_for(_coefficients(signal))
     if len(peaks) < FEWEST_BEATS:
-        return nothing
-    frame = Frame.around(peaks, fs)
-    noise = P["noise"] * step_for(_coefficients(signal)) ** 2
-    found = cluster(signal, peaks, frame, noise)
-    if found is None:
-        return nothing
-    beats, templates = found
-    step = step_for(_coefficients(signal - frame.draw(beats, templates, len(signal))))
+        return Model(), Beats.blank(), fit_tones(signal, fs, step)[0]
+    clusters = Clusters(signal, peaks, Frame.around(peaks, fs), 0.5 * step**2)
+    clusters.reassign(signal)
+    residual = clusters.residual(signal)
+    tones, hum = fit_tones(residual, fs, step_for(_coefficients(residual)))
+    signal = signal - hum
+    for _ in range(2):
+        clusters.reassign(signal)
+    if not len(clusters.templates):
+        return Model(), Beats.blank(), tones
 
+    step = step_for(_coefficients(clusters.residual(signal)))
+    model, beats = _quantise_clusters(clusters, signal, step), clusters.beats
+    residual = signal - render(beats, model.waveforms(), model.before, 0, len(signal))
+    _add_variations(residual, model, beats, clusters.frame, step, variations)
+    return model, beats, tones
+
+
+def _quantise_clusters(clusters: Clusters, signal: Array, step: float) -> Model:
+    """Round the beats' times, in place, and return the quantised templates."""
     # A beat's time is one more coefficient, along the template's slope.
-    slopes = np.linalg.norm(np.diff(templates), axis=1) + 1
-    grids = np.clip(np.rint(TICKS * P["grid"] * step / slopes), 1, 4 * TICKS).astype(np.int64)
-    beats.times = (
-        (beats.times + grids[beats.labels] // 2) // grids[beats.labels] * grids[beats.labels]
-    )
-    templates, _ = refine_templates(signal, beats, templates, frame, noise)
+    slopes = np.linalg.norm(np.diff(clusters.templates), axis=1) + 1
+    grids = np.clip(np.rint(TICKS * TIME_STEP * step / slopes), 1, 4 * TICKS).astype(np.int64)
+    beats, own = clusters.beats, grids[clusters.beats.labels]
+    beats.times = (beats.times + own // 2) // own * own
+    clusters.refit(signal)
     sizes = np.bincount(beats.labels)
     classes = [
-        BeatClass(int(grid), [_quantise_shape(template, step / np.sqrt(size))])
-        for grid, template, size in zip(grids, templates, sizes, strict=True)
+        BeatClass(int(grid), [trellis.quantise_waveform(template, step / np.sqrt(size))])
+        for grid, template, size in zip(grids, clusters.templates, sizes, strict=True)
     ]
-    model = Model(frame.before, frame.after, classes)
-    residual = signal - render(beats, model.waveforms(), model.before, 0, len(signal))
-    _add_variations(
-        residual, model, beats, frame, step, min(variations, P["rounds"], MAX_VARIATIONS)
-    )
-    return model, beats
-
-
-def _quantise_shape(shape: Array, step: float) -> Pyramid:
-    return trellis.quantise_waveform(shape, P["shape"] * step)
+    return Model(clusters.frame.before, clusters.frame.after, classes)
 
 
 def _add_variations(
@@ -106,7 +113,7 @@ def _add_variations(
             return
         change = render(trial, shapes, model.before, 0, length)
         after = np.bincount(owners, _costs(residual - change, step), len(model.classes))
-        growing = {c for c in offers if costs[c] - after[c] > P["pay"] * _bits(*offers[c])}
+        growing = {c for c in offers if costs[c] - after[c] > WORTH * _bits(*offers[c])}
         if not growing:
             return
         for label in growing:
@@ -122,7 +129,7 @@ def _principal_variation(
 ) -> tuple[Pyramid, IntArray] | None:
     """Return the shape along which `windows` vary most, and their quantised weights."""
     windows = windows * frame.taper.astype(np.float32)
-    white = frame.whiten(windows)
+    white = frame.whiten(windows, CORNER_HZ)
     power = (white**2).sum(axis=1)
     trust = 1 / (power + np.median(power) + step**2)
     scores = white @ white[np.argmax(power * trust)]
@@ -130,11 +137,11 @@ def _principal_variation(
         direction = (scores * trust).astype(np.float32) @ white
         scores = white @ (direction / (np.linalg.norm(direction) + 1e-20))
     shape = (scores * trust) @ windows / ((scores**2 * trust).sum() + 1e-20)
-    weights = trellis.quantise(scores * np.linalg.norm(shape).astype(float) / (P["wstep"] * step))
+    weights = trellis.quantise(scores * np.linalg.norm(shape).astype(float) / (WEIGHT_STEP * step))
     if not weights.any():
         return None
     shape = (weights * trust) @ windows / (weights**2.0 * trust).sum()
-    return _quantise_shape(shape, step / np.linalg.norm(weights)), weights
+    return trellis.quantise_waveform(shape, step / np.linalg.norm(weights)), weights
 
 
 def _bits(shape: Pyramid, weights: IntArray) -> int:

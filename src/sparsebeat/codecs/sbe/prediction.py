@@ -14,12 +14,11 @@ GUIDE_TAPS = 3
 MAX_ORDER = 32
 WEIGHT_BITS = 8
 LIMIT = 1 << 26
-P = dict(mu=10)
 
 
 @njit(cache=True, nogil=True)
 def run_predictor(
-    values: IntArray, errors: IntArray, slopes: IntArray, start: IntArray, reading: bool, mu: int
+    values: IntArray, errors: IntArray, slopes: IntArray, start: IntArray, reading: bool
 ) -> None:
     """Fill `errors` from `values`, or the reverse. `slopes` comes from `guide_slopes`."""
     order = len(start) - GUIDE_TAPS
@@ -49,9 +48,9 @@ def run_predictor(
         bound = spread // 8 + 1
         pull = (min(max(miss, -bound), bound) << 26) // power
         for j in range(GUIDE_TAPS):
-            weights[j] += (pull * slopes[n + j] + (1 << mu - 1)) >> mu
+            weights[j] += (pull * slopes[n + j] + 256) >> 9
         for j in range(order):
-            lag_weights[j] += (pull * lags[j] + (1 << mu - 1)) >> mu
+            lag_weights[j] += (pull * lags[j] + 256) >> 9
         past[n + order] = min(max(step - slopes[n + 1], -LIMIT), LIMIT)
         energy += past[n + order] * past[n + order] - past[n] * past[n]
         last = values[n]

@@ -6,8 +6,8 @@ import numpy as np
 
 from sparsebeat.arrays import Array, IntArray
 from sparsebeat.codecs.sbe import trellis, wavelet
-from sparsebeat.codecs.sbe.blocks import Block, Section, Transformed, describe_scene, to_samples
 from sparsebeat.codecs.sbe.beats import render
+from sparsebeat.codecs.sbe.blocks import Block, Section, Transformed, describe_scene, to_samples
 from sparsebeat.codecs.sbe.pyramid import Pyramid
 from sparsebeat.codecs.sbe.wavelet import FRACTION
 
@@ -33,7 +33,9 @@ def expected_step(coefficients: Array, budget: float) -> float:
 class Residual:
     """One block's samples less their prediction, ready to be quantised at any step."""
 
-    def __init__(self, samples: IntArray, block: Block, section: Section, mixture: IntArray):
+    def __init__(
+        self, samples: IntArray, block: Block, section: Section, mixture: IntArray
+    ) -> None:
         drawn = render(block.beats, section.shapes, section.model.before, block.start, block.stop)
         self.guide = drawn + mixture
         difference = (samples << FRACTION) - self.guide

@@ -31,6 +31,7 @@ class Kind(IntEnum):
 
 # Trellis-coded quantisation: the next state, by state and by the parity of the value.
 NEXT_STATE = np.array([[0, 2], [7, 5], [1, 3], [6, 4], [2, 0], [5, 7], [3, 1], [4, 6]])
+NO_TRELLIS = -1
 
 LAGS = 6
 INPUTS = 22
@@ -130,7 +131,7 @@ def _code_values(
     state: IntArray,
     values: IntArray,
     kind: int,
-    trellis: bool,
+    node: int,
     side: IntArray,
     first: IntArray,
     output: IntArray,
@@ -145,7 +146,7 @@ def _code_values(
     # Three running averages over the series, then one for each fine and each coarse slot.
     means = np.zeros(3 + 2 * SLOTS, dtype=np.int64)
     visits = np.zeros(3 + 2 * SLOTS, dtype=np.int64)
-    node = 0
+    trellis = node != NO_TRELLIS
     for i in range(len(values)):
         at = i + PAD
         for j in range(4):
@@ -158,7 +159,7 @@ def _code_values(
             inputs[16 + j] = _compand(means[averages[j] if visits[averages[j]] else 2] >> 9)
         inputs[21] = 48 - LOGARITHM[min(i, 63)]
 
-        odd = node & 1
+        odd = node & 1 if trellis else 0
         for j in range(HIDDEN):
             hidden[j] = 32 * first[2 * INPUTS + 2 * kind + odd, j]
         for source in range(INPUTS):
@@ -198,7 +199,7 @@ def _code_values(
             visits[slot] = min(visits[slot] + 1, 255)
 
 
-def _code(stream: Stream, values: IntArray, kind: int, trellis: bool, side: Side) -> IntArray:
+def _code(stream: Stream, values: IntArray, kind: int, node: int, side: Side) -> IntArray:
     values = np.array(values, dtype=np.int64)
     if not len(values) or not stream.bits(bool(values.any()), 1):
         return np.zeros_like(values)
@@ -210,7 +211,7 @@ def _code(stream: Stream, values: IntArray, kind: int, trellis: bool, side: Side
     trace = np.zeros((len(values) if stream.observer else 0, INPUTS + 2), dtype=np.int64)
     first, output = network()
     state = stream.reserve(values)
-    _code_values(state, values, int(kind), trellis, table, first, output.copy(), trace)
+    _code_values(state, values, int(kind), node, table, first, output.copy(), trace)
     if stream.observer:
         stream.observer(trace[:, :-1], trace[:, -1])
     return values
@@ -218,7 +219,22 @@ def _code(stream: Stream, values: IntArray, kind: int, trellis: bool, side: Side
 
 def code_levels(stream: Stream, levels: IntArray, kind: int, side: Side = NO_SIDE) -> IntArray:
     """Code the output of `trellis.quantise`. A reader passes zeros of the right length."""
-    return _code(stream, levels, kind, True, side)
+    return _code(stream, levels, kind, 0, side)
+
+
+def code_excerpt(stream: Stream, levels: IntArray, kind: int, side: Side = NO_SIDE) -> IntArray:
+    """Code a run out of the output of `trellis.quantise`, which may start in any state."""
+    node = next(node for node in range(len(NEXT_STATE)) if _is_path(levels, node))
+    return _code(stream, levels, kind, stream.bits(node, 3), side)
+
+
+def _is_path(levels: IntArray, node: int) -> bool:
+    successors = NEXT_STATE.tolist()
+    for size in np.abs(levels).tolist():
+        if size and size % 2 != node % 2:
+            return False
+        node = successors[node][(size + 1) // 2 % 2]
+    return True
 
 
 def code_integers(stream: Stream, values: IntArray, kind: int, side: Side = NO_SIDE) -> IntArray:
@@ -226,7 +242,7 @@ def code_integers(stream: Stream, values: IntArray, kind: int, side: Side = NO_S
     if not len(values):
         return np.zeros(0, dtype=np.int64)
     plain = stream.number((int(np.median(np.abs(values))) >> 5).bit_length(), limit=40)
-    upper = _code(stream, values >> plain, kind, False, side)
+    upper = _code(stream, values >> plain, kind, NO_TRELLIS, side)
     if not plain:
         return upper
     lower = np.array(values, dtype=np.int64)

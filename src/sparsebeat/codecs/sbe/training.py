@@ -1,6 +1,8 @@
-"""How `network.json` was made: fit the entropy model to the decisions in a set of files.
+"""How `network.json` was made: compress recordings, and fit the entropy model to the files.
 
-    python -m sparsebeat.codecs.sbe.training OUT.json FILE.sbe ...
+    python -m sparsebeat.codecs.sbe.training OUT.json RECORD ...
+
+The records were the 24 of MIT-BIH that the config lists under `development`.
 
 The weights are part of the format. Other weights make another version of it, because files
 written with one set cannot be read with another.
@@ -8,23 +10,54 @@ written with one set cannot be read with another.
 
 import json
 import sys
+from collections.abc import Iterable, Iterator
+from dataclasses import replace
 from pathlib import Path
+from typing import Any
 
 import numpy as np
+from scipy.signal import resample_poly
 
 from sparsebeat.arrays import Array, IntArray
+from sparsebeat.codecs.sbe.api import compress
 from sparsebeat.codecs.sbe.decoder import decode, read_contents
 from sparsebeat.codecs.sbe.series import BIASES, HIDDEN, INPUTS, MODELLED_EXPONENTS, OUTPUTS, Kind
 from sparsebeat.files import write_text
+from sparsebeat.records.reading import read_record
+from sparsebeat.records.record import Record
 from sparsebeat.seeds import generator
 
 SIGNED_INPUTS = 16
 ROWS_A_SERIES = 2500
 BATCH = 512
-STEPS = 30_000
+STEPS = 60_000
+PRD0 = (0.53, 0.31, 0.53, 0.91)
+VARIANTS: list[tuple[float, dict[str, Any]]] = [
+    (1, {"lossless": True}),
+    (1, {"prdn": 3}),
+    (2.8, {"prdn": 5}),
+    (1, {"max_error_uv": 25}),
+    (0.4, {"prdn": 5}),
+    (2, {"lossless": True}),
+    (1, {"max_error_uv": 60}),
+]
+"""Changes of rate, and targets, for the first minutes of each record's last lead."""
 
 
-def collect(blobs: list[bytes]) -> tuple[IntArray, IntArray, Array]:
+def corpus(records: Iterable[Record]) -> Iterator[bytes]:
+    """Yield two files a record, at targets and rates that take turns."""
+    for i, record in enumerate(records):
+        yield compress(Record("", record.channels[:1]), prd=PRD0[i % len(PRD0)])
+        lead, (factor, target) = record.channels[-1], VARIANTS[i % len(VARIANTS)]
+        samples = resample_poly(lead.samples[:100_000] * 1.0, round(5 * factor), 5, padtype="mean")
+        if factor > 1:
+            # Faster recorders tend to have finer ADCs, and noise up to their own band limit.
+            samples = 4 * samples + generator(0, "network", i).normal(0, 2, len(samples))
+        lead = replace(lead, samples=np.rint(samples).astype(np.int32), fs=factor * lead.fs)
+        yield compress(Record("", (lead,)), **target)
+
+
+def collect(blobs: Iterable[bytes]) -> tuple[IntArray, IntArray, Array]:
     """Return a sample of the inputs and values in `blobs`, and a weight for each row.
 
     Every file weighs the same, as it does in a mean of compression ratios.
@@ -120,4 +153,4 @@ def save(network: dict[str, list], path: Path) -> None:
 
 
 if __name__ == "__main__":
-    save(fit(*collect([Path(name).read_bytes() for name in sys.argv[2:]])), Path(sys.argv[1]))
+    save(fit(*collect(corpus(map(read_record, sys.argv[2:])))), Path(sys.argv[1]))

@@ -15,12 +15,12 @@ from sparsebeat.codecs.sbe import wavelet
 from sparsebeat.codecs.sbe.pyramid import Pyramid
 from sparsebeat.codecs.sbe.series import NEXT_STATE
 
-PRICE = 0.42
+PRICE = 0.34
 """λ: the squared error that one bit is worth, in squared steps."""
 SURVIVES = 1.35
 """Coefficients below this many steps mostly become zero."""
 NEIGHBOURS = np.array([0.04, 0.08, 0.2, 0, 0.2, 0.08, 0.04])
-P = dict(zero=1.5, odd=0.8, tail=0.35, par=0.08, slot=0.3, slow=0.08)
+TAIL = 0.2
 
 
 @njit(cache=True, nogil=True)
@@ -87,14 +87,14 @@ def estimate_rates(
     typical = slow
     if slots is not None:
         typical = (np.bincount(slots, kept) / np.maximum(np.bincount(slots), 1))[slots]
-    expected = correlate1d(kept, NEIGHBOURS) + P["slot"] * typical + P["slow"] * slow + 1e-4
+    expected = correlate1d(kept, NEIGHBOURS) + 0.3 * typical + 0.08 * slow + 1e-4
     if parent is not None:
-        expected += P["par"] * np.minimum(np.resize(np.repeat(_kept(parent), 2), len(kept)), 4)
+        expected += 0.08 * np.minimum(np.resize(np.repeat(_kept(parent), 2), len(kept)), 4)
     expected = expected.astype(np.float32)
-    more = (expected + P["tail"]) / (expected + P["tail"] + 2)
+    more = (expected + TAIL) / (expected + TAIL + 2)
     unit = -np.log2(more)
-    odds = [expected / P["zero"], expected / P["odd"]]
-    leave = [1 - np.log2(odd * 2 / (expected + P["tail"] + 2)) - unit for odd in odds]
+    odds = [expected / 1.1, expected / 0.55]
+    leave = [1 - np.log2(odd * 2 / (expected + TAIL + 2)) - unit for odd in odds]
     return PRICE * np.array([*leave, unit, *(np.log2(1 + odd) for odd in odds)], dtype=np.float32)
 
 

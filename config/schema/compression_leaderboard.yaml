@@ -1,0 +1,45 @@
+properties:
+  dataset: {$ref: "#/$defs/dataset", description: The recordings; the first lead of each is compressed.}
+  minutes:
+    description: Minutes taken from the start of each record; null for all of it.
+    type: [number, "null"]
+    exclusiveMinimum: 0
+  methods:
+    description: The codecs that are compared with the beat codec on all those minutes.
+    type: array
+    items: {enum: [dictionary, hybrid, qrs_sensing]}
+    uniqueItems: true
+  excerpt_methods:
+    description: Slow codecs, which are compared with the others on excerpts only.
+    type: array
+    items: {enum: [dictionary, hybrid, qrs_sensing]}
+    uniqueItems: true
+  excerpt_minutes: {$ref: "#/$defs/positive", description: The length of an excerpt from a record's start.}
+  extra_methods: {$ref: "#/$defs/extra_methods", description: "Outside codecs, as module:Class."}
+  prd0_targets:
+    description: Targets in per cent of the raw ADC values; leave empty for data without an ADC offset.
+    type: array
+    items: {$ref: "#/$defs/positive"}
+    uniqueItems: true
+  prdn_targets:
+    description: Targets in per cent of the signal less its mean; for the beat codec alone unless there are no others.
+    type: array
+    items: {$ref: "#/$defs/positive"}
+    uniqueItems: true
+  morphology:
+    properties:
+      beat_prdn: {$ref: "#/$defs/positive", description: The largest PRDN in per cent at which a beat counts as intact.}
+      share: {$ref: "#/$defs/fraction", description: The share of beats that must be intact.}
+      detector_loss: {$ref: "#/$defs/fraction", description: The sensitivity and the precision that the QRS detector may lose.}
+  further_datasets:
+    description: Other databases, on which no codec was developed.
+    type: array
+    items: {$ref: "#/$defs/dataset"}
+    uniqueItems: true
+  further_records: {$ref: "#/$defs/count", description: "The most records taken from each, evenly spaced."}
+  further_minutes: {$ref: "#/$defs/positive", description: Minutes taken from the start of each of those.}
+  further_targets: {$ref: "#/$defs/positives", description: Their targets of PRDN in per cent.}
+  development:
+    properties:
+      database: {type: string, description: The database on which the beat codec was developed.}
+      records: {$ref: "#/$defs/records", description: The half of its patients that was used; the rest is held out.}
