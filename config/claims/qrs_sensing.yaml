@@ -63,8 +63,8 @@ claims:
     source: Table 4
     statement: On every record, subtracting the QRS model gives a lower prd1 at a higher CR.
     cause: >-
-      The model's parameters cost bits, and its two ends leave steps
-      that the wavelet basis must then describe.
+      At the higher ratio the model must save more bits than its parameters cost, yet its two
+      ends leave steps that the wavelet basis must then describe.
   - id: qrs.beats_earlier_methods
     source: Table 4
     statement: >-
