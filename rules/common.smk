@@ -68,15 +68,15 @@ def dataset_spec(wildcards):
     return config["datasets"][wildcards.dataset]
 
 
-def own_files(wildcards):
+def own_recordings(wildcards):
     """A user's recordings are inputs, so that a change to one reruns what uses it."""
     if "paths" not in dataset_spec(wildcards):
         return []
-    from sparsebeat.records.reading import find_recordings, source_files
+    from sparsebeat.records.gathering import own_files
 
     try:
-        recordings = find_recordings([Path(path) for path in dataset_spec(wildcards)["paths"]])
-        return [str(file) for path in recordings for file in source_files(path)]
+        found = own_files(dataset_spec(wildcards))
+        return [str(file) for files in found.values() for file in files]
     except InputError as error:
         raise WorkflowError(str(error)) from None
 

@@ -5,7 +5,7 @@ rule dataset:
     and datasets share them.
     """
     input:
-        recordings=own_files,
+        recordings=own_recordings,
         code=sources("records.gathering"),
     output:
         manifest("{dataset}"),

@@ -3,6 +3,7 @@
 import logging
 from collections import Counter
 from collections.abc import Iterable
+from contextlib import suppress
 from dataclasses import replace
 from pathlib import Path, PurePosixPath
 from typing import Any
@@ -38,21 +39,35 @@ def gather(
     return _inspect(dataset)
 
 
-def _find(spec: dict[str, Any]) -> dict[str, Entry]:
-    paths = find_recordings([Path(path) for path in spec["paths"]])
-    entries = {}
-    for name, path in zip(_short_names(path.as_posix() for path in paths), paths, strict=True):
+def own_files(spec: dict[str, Any]) -> dict[Path, list[Path]]:
+    """Return each recording under `paths` with the files that it is read from."""
+    found = {}
+    for path in find_recordings(spec["paths"]):
         annotations = path.with_suffix(f".{spec.get('annotator', 'atr')}")
-        found = [annotations] if path.suffix == ".hea" and annotations.is_file() else []
-        entries[name] = Entry(
-            patient=_patient(name, spec),
-            path=str(path),
-            hashes={str(file): sha256(file) for file in [*source_files(path), *found]},
-            annotations=str(annotations) if found else None,
+        files = [path]
+        # A faulty recording is reported when it is read, and must not stop the others.
+        with suppress(InputError):
+            files = source_files(path) + [annotations] * (path.suffix == ".hea")
+        found[path] = [file for file in files if file.is_file()]
+    return found
+
+
+def _find(spec: dict[str, Any]) -> dict[str, Entry]:
+    found = own_files(spec)
+    names = _short_names(path.as_posix() for path in found)
+    return {
+        name: replace(
+            _entry(_patient(name, spec), path, files, spec.get("annotator", "atr")),
             given_fs=spec.get("fs"),
             given_unit=spec.get("unit"),
         )
-    return entries
+        for name, (path, files) in zip(names, found.items(), strict=True)
+    }
+
+
+def _entry(patient: str, path: Path, files: list[Path], annotator: str | None) -> Entry:
+    annotations = next((str(file) for file in files if file.suffix == f".{annotator}"), None)
+    return Entry(patient, str(path), {str(file): sha256(file) for file in files}, annotations)
 
 
 def _fetch(name: str, spec: dict[str, Any], database: Database, partial: bool) -> Dataset:
@@ -73,12 +88,8 @@ def _fetch(name: str, spec: dict[str, Any], database: Database, partial: bool) -
         except AbsentError:
             absent.append(record)
             continue
-        entries[record] = Entry(
-            patient=PurePosixPath(paths[record]).parent.name or _patient(record, spec),
-            path=str(files[0]),
-            hashes={str(file): sha256(file) for file in files},
-            annotations=str(files[-1]) if files[-1].suffix == f".{annotator}" else None,
-        )
+        patient = PurePosixPath(paths[record]).parent.name or _patient(record, spec)
+        entries[record] = _entry(patient, files[0], files, annotator)
     if absent and not (partial and entries):
         advice = "Add partial=true to --config to run on the rest." if entries else ""
         raise InputError(
@@ -110,7 +121,9 @@ def _inspect(dataset: Dataset) -> Dataset:
     entries, notices = {}, []
     for name, entry in dataset.entries.items():
         try:
-            entries[name], remarks = _describe(entry, entry.read())
+            record, assumptions = _read_with_notices(entry)
+            entries[name], remarks = _describe(entry, record)
+            remarks += assumptions
         except InputError as error:
             remarks = [f"Left out: {error}"]
         notices += [(name, remark) for remark in remarks]
@@ -120,6 +133,22 @@ def _inspect(dataset: Dataset) -> Dataset:
         reasons = " ".join(f"{name}: {remark}" for name, remark in notices)
         raise InputError(f"The dataset {dataset.name} holds no usable ECG. {reasons}")
     return replace(dataset, entries=entries, notices=notices)
+
+
+def _read_with_notices(entry: Entry) -> tuple[Record, list[str]]:
+    """Read a recording, and keep for the report what its reader says it assumed."""
+    messages: list[str] = []
+
+    def keep(notice: logging.LogRecord) -> bool:
+        messages.append(notice.getMessage())
+        return False
+
+    readers = logging.getLogger("sparsebeat.records")
+    readers.addFilter(keep)
+    try:
+        return entry.read(), messages
+    finally:
+        readers.removeFilter(keep)
 
 
 def _describe(entry: Entry, record: Record) -> tuple[Entry, list[str]]:

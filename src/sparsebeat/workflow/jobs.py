@@ -49,6 +49,8 @@ def run_step(
     """
     # Outside methods may lie in the working folder.
     sys.path.append(str(Path.cwd()))
+    # What the readers assume was said once, when the dataset was gathered.
+    logging.getLogger("sparsebeat.records").setLevel(logging.ERROR)
     module, name = params["call"].split(":")
     function = getattr(import_module(f"sparsebeat.{module}"), name)
     wanted = inspect.signature(function).parameters
