@@ -34,6 +34,8 @@ DECODERS: dict[str, Any] = {
     "omp": OmpDecoder,
     "spline": SplineDecoder,
 }
+L1_NOISE_SHARE = 0.1
+"""Of the noise, what the l1 decoders are told; on training patients more shrank too much."""
 
 
 @dataclass(frozen=True, eq=False)
@@ -57,7 +59,8 @@ class Entrants:
         if method == "ksvd":
             supplied["atoms"] = self.atoms
         if noise:
-            supplied |= {"noise": noise, "noise_mv": noise / np.sqrt(np.sum(phi**2, axis=0).mean())}
+            column_norm = np.sqrt(np.sum(phi**2, axis=0).mean())
+            supplied |= {"noise": noise, "noise_mv": L1_NOISE_SHARE * noise / column_norm}
         return kind(**{key: value for key, value in supplied.items() if key in known} | options)
 
 
