@@ -57,7 +57,7 @@ def measure(
     chosen = best_patterns(by_record)
     patterns = [RANDOM.pattern(seed, length, *row) for row in chosen[["factor", "pattern"]].values]
     chosen = chosen.assign(samples=[" ".join(map(str, pattern)) for pattern in patterns])
-    decoders = {
+    decoders: dict[str, Any] = {
         "tomp": tomp(settings),
         "omp": OmpDecoder(settings["wavelet"], settings["omp_atoms"]),
         "spline": SplineDecoder(),

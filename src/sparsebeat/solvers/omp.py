@@ -100,8 +100,7 @@ def _aligned(shape: tuple[int, ...], precision: Any) -> Array:
     return spare[start : start + size].reshape(shape)
 
 
-@intrinsic
-def _combine(
+def _combine_code(
     _: Any, tiles: Any, slots: Any, weights: Any, first: Any, last: Any, out: Any, at: Any
 ) -> Any:
     """Set out[at : at + LANES] to the sum of weights[slots[e]] * tiles[e], first <= e < last.
@@ -131,6 +130,9 @@ def _combine(
         builder.store(builder.load(total), target, align=4)
 
     return types.void(tiles, slots, weights, types.intp, types.intp, out, types.intp), generate
+
+
+_combine: Any = intrinsic(_combine_code)
 
 
 @njit(cache=True, nogil=True, inline="always")
