@@ -1,4 +1,4 @@
-"""Wavelet dictionaries and OOMP (Rebollo-Neira and Černá, 2018)."""
+# Wavelet dictionaries and OOMP (Rebollo-Neira and Černá, 2018).
 
 
 # Write and decode every record with one batch of the bases and dictionaries.

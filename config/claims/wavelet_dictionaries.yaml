@@ -140,6 +140,9 @@ claims:
   - id: oomp.best_three.cr
     source: Section 4.2
     statement: The CDF97, CDF53 and Short3 dictionaries have the three highest mean CRs.
+    cause: >-
+      The best basis lies only a few per cent behind in the paper, so the order can turn on how
+      the HDF5 file is written.
   - id: oomp.cr_gains_less
     source: Section 4.2
     statement: In every family the dictionary gains less over the basis in CR than in SR.
@@ -223,6 +226,10 @@ claims:
     statement: Huffman coding raises the mean CR over that of HDF5 by up to this many per cent.
     published: 45
     kind: saving
+    cause: >-
+      The gain is a ratio of two file sizes, and both depend on the writer. The paper used
+      MATLAB's HDF5 and Huff06; here each string is deflated in its narrowest integer type, or
+      has one Huffman table. A smaller HDF5 file leaves less to gain.
   - id: oomp.gain_over_lee2011
     source: Section 4.3
     statement: >-

@@ -19,6 +19,8 @@ Nearly dependent atoms magnify rounding. To tell by how much, the rough Gram mat
 extra columns of random signs: they go through the same updates and grow as errors do.
 """
 
+from typing import Any
+
 import numpy as np
 from numba import njit
 
@@ -34,9 +36,9 @@ NEGLIGIBLE = 2e-7
 """An overlap below this is left out of the rough update, and passes for rounding."""
 
 # Helpers are compiled into their callers only, which keeps the first call short.
-_OPTIONS = {"nogil": True, "error_model": "numpy", "no_cfunc_wrapper": True}
+_OPTIONS: dict[str, Any] = {"nogil": True, "error_model": "numpy", "no_cfunc_wrapper": True}
 _entry = njit(cache=True, **_OPTIONS)
-_helper = njit(no_cpython_wrapper=True, fastmath={"contract", "reassoc"}, **_OPTIONS)
+_helper = njit(fastmath={"contract", "reassoc"}, **_OPTIONS | {"no_cpython_wrapper": True})
 
 
 @_entry
