@@ -78,9 +78,9 @@ def measure(
     batch: Batch,
 ) -> Outputs:
     """Run every decoder on this batch's trials."""
-    atoms = None if dictionary.skipped else dictionary.arrays("dictionary")
-    entrants = Entrants(settings["options"], unseen_prior(prior, dataset), atoms and atoms["atoms"])
-    methods = [method for method in settings["methods"] if atoms or method != "ksvd"]
+    model = {} if dictionary.skipped else dictionary.arrays("dictionary")
+    entrants = Entrants(settings["options"], unseen_prior(prior, dataset), model.get("atoms"))
+    methods = [method for method in settings["methods"] if model or method != "ksvd"]
     methods += settings["extra_methods"]
     frames, remarks = defaultdict(list), []
     work = [(record, trial) for record in snippets.records for trial in trials(settings)]
@@ -110,7 +110,7 @@ def measure(
     training = {
         "database": entrants.prior.database,
         "patients": len(entrants.prior.patients),
-        "dictionary_knows_patients": bool(atoms and atoms["same_patients"]),
+        "dictionary_knows_patients": bool(model.get("same_patients")),
     }
     return outputs | {"training": pd.DataFrame([training]), "notices": notices(remarks)}
 

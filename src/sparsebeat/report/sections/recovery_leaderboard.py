@@ -184,7 +184,7 @@ def _other_measurements(run: Run, means: pd.DataFrame) -> list[Heading | Table]:
         titles = [f"{bits} bits" if bits else "exact" for bits in cells["bits"]]
         caption = (
             f"Mean prd1 (%) at m = {m} when the measurements are rounded to even levels that "
-            "span each record's range. Decoders with a setting for noise are told its size."
+            "span each record's range. A decoder's setting for noise, if any, follows the step."
         )
         tables.append(("quantised", cells.assign(column=titles), caption))
     if len(sampled := means[means["trial"] == "sampled"]):
@@ -220,10 +220,13 @@ def _failures(run: Run, order: list[str]) -> list[Text | Table]:
     beats = run.tables["beats"]
     shown = beats[beats["m"] == m]
     titles = [f"{row.kind} ({row.beats} beats)" for row in shown.itertuples()]
-    frame = _wide(shown.assign(column=titles, value=shown["prdn"]), order)
+    means = shown.assign(column=titles, value=shown["prdn"])
+    worst = shown.assign(column="worst " + shown["kind"], value=shown["worst"])
+    frame = _wide(pd.concat([means, worst]), order)
     caption = (
-        f"Mean prdn (%) of single beats at m = {m}, by the database's annotations. Paced beats "
-        "repeat, so they can borrow from each other; a rare beat cannot."
+        f"Mean and worst prdn (%) of single beats at m = {m}, by the database's annotations. "
+        "The error is relative, so large beats, as paced and ventricular ones often are, score "
+        "well more easily; and frequent abnormal beats borrow from each other, as rare ones cannot."
     )
     return [
         Text(text),
