@@ -1,4 +1,4 @@
-"""How few terms represent an ECG: Tamboli (2015), chapter 2, and Tamboli and Jana."""
+# How few terms represent an ECG: Tamboli (2015), chapter 2, and Tamboli and Jana.
 
 
 # Count the coefficients that each wavelet needs on one batch of records.

@@ -1,4 +1,4 @@
-"""Bases that are learned from training beats, one for each learner and split."""
+# Bases that are learned from training beats, one for each learner and split.
 
 BEAT_SETTINGS = config["beat_representation"]
 
