@@ -9,16 +9,7 @@ properties:
     description: >-
       TOMP's stages as [search limit C, share of energy P, iterations I], for windows of 4096
       samples; C and I are scaled for other lengths.
-    type: array
-    minItems: 1
-    items:
-      type: array
-      prefixItems:
-        - $ref: "#/$defs/count"
-        - {type: number, exclusiveMinimum: 0, maximum: 1}
-        - $ref: "#/$defs/count"
-      minItems: 3
-      maxItems: 3
+    $ref: "#/$defs/stages"
   factors: {$ref: "#/$defs/counts", description: The downsampling factors d; one sample in d is kept.}
   patterns: {$ref: "#/$defs/count", description: Random patterns tried at each factor.}
   targets: {$ref: "#/$defs/fractions", description: The values of R² to hold on the worst window.}

@@ -14,16 +14,7 @@ properties:
     description: >-
       TOMP's stages as [search limit C, share of energy P, iterations I], for windows of 4096
       samples; C and I are scaled for other lengths.
-    type: array
-    minItems: 1
-    items:
-      type: array
-      prefixItems:
-        - $ref: "#/$defs/count"
-        - {type: number, exclusiveMinimum: 0, maximum: 1}
-        - $ref: "#/$defs/count"
-      minItems: 3
-      maxItems: 3
+    $ref: "#/$defs/stages"
   factors: {$ref: "#/$defs/counts", description: The ratios d of samples N to measurements m.}
   density:
     description: The share of the matrix's entries that are not zero.

@@ -59,6 +59,17 @@ $defs:
     type: string
     pattern: '^(haar|dmey|db([1-9]|[12]\d|3[0-8])|sym([2-9]|1\d|20)|coif([1-9]|1[0-7])|(bior|rbio)(1\.[135]|2\.[2468]|3\.[13579]|4\.4|5\.5|6\.8))$'
   wavelets: {type: array, items: {$ref: "#/$defs/wavelet"}, minItems: 1, uniqueItems: true}
+  stages:
+    type: array
+    minItems: 1
+    items:
+      type: array
+      prefixItems:
+        - $ref: "#/$defs/count"
+        - {type: number, exclusiveMinimum: 0, maximum: 1}
+        - $ref: "#/$defs/count"
+      minItems: 3
+      maxItems: 3
   extra_methods:
     type: array
     items: {type: string, pattern: '^\w+(\.\w+)*:\w+$'}

@@ -67,7 +67,8 @@ def run_step(
 
     earlier = [Tables(*_listed(paths)) for key, paths in inputs.items() if key != "code"]
     notices = [step["notices"] for step in [*earlier, outputs] if "notices" in step]
-    notices += [tables.notices([("", step.skipped)]) for step in earlier if step.skipped]
+    reasons = (Tables(folder).skipped for step in earlier for folder in step.folders)
+    notices.append(tables.notices(("", reason) for reason in reasons if reason))
     outputs["notices"] = pd.concat([tables.notices(), *notices]).drop_duplicates()
     tables.write(folder, outputs, skipped)
 
