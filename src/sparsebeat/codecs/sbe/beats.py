@@ -102,11 +102,13 @@ def _add_beats(
                 for n in range(length):
                     beat[n + 2] += weights[b, k] * shapes[labels[b], k, n]
         first, phase = -(-starts[b] // TICKS), -starts[b] % TICKS
-        for n in range(max(0, -first), min(length, len(signal) - first)):
+        skipped = max(0, -first)
+        taps, source, target = TAPS[phase], beat[skipped:], signal[first + skipped :]
+        for n in range(min(length - skipped, len(target))):
             total = 2048
             for tap in range(6):
-                total += TAPS[phase, tap] * beat[n + tap]
-            signal[first + n] += total >> 12
+                total += taps[tap] * source[n + tap]
+            target[n] += total >> 12
 
 
 def render(beats: Beats, shapes: IntArray, before: int, start: int, stop: int) -> IntArray:

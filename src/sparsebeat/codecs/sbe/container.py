@@ -50,7 +50,7 @@ class Fields:
 
     def take(self, count: int) -> bytes:
         if self.cursor + count > len(self.data):
-            raise MalformedError("it ends too early")
+            raise MalformedError("it is truncated or damaged, for it ends too early")
         self.cursor += count
         return self.data[self.cursor - count : self.cursor]
 

@@ -29,7 +29,8 @@ def _lines(residual: Array, fs: float) -> list[int]:
     power = np.abs(rfft(residual.astype(np.float32), size)).astype(float) ** 2
     width = max(round(LINE_HZ * size / fs), size // len(residual))
     line, floor = uniform_filter1d(power, width), uniform_filter1d(power, 30 * width)
-    excess = line - PROMINENCE * floor
+    # A short signal has few independent bins to a line, so chance makes higher peaks.
+    excess = line - (PROMINENCE + 8 * size / (width * len(residual))) * floor
     excess[: int(LOWEST_HZ * size / fs) + 1] = excess[-width:] = 0
     found = []
     while len(found) < MAX_TONES and excess.max() > 0:

@@ -16,34 +16,45 @@ LOW_GAIN, HIGH_GAIN = 3563, 4709
 SHORTEST_SPLIT = 8
 
 
-def _times(values: IntArray, factor: int) -> IntArray:
-    return (values * factor + 2048) >> 12
+def _scale(values: IntArray, factor: int) -> IntArray:
+    """Multiply by factor / 4096 in place, since fresh arrays cost more than the arithmetic."""
+    values *= factor
+    values += 2048
+    values >>= 12
+    return values
 
 
 def _around_odd(even: IntArray, count: int) -> IntArray:
-    return even[:count] + np.concatenate((even[1:], even[-1:]))[:count]
+    sums = np.concatenate((even[1:], even[-1:]))
+    sums += even
+    return sums[:count]
 
 
 def _around_even(odd: IntArray, count: int) -> IntArray:
-    padded = np.concatenate((odd[:1], odd, odd[-1:]))
-    return padded[:count] + padded[1 : count + 1]
+    sums = np.concatenate((odd[:1], odd))
+    sums[:-1] += odd
+    sums[-1] += odd[-1]
+    return sums[:count]
 
 
 def split(signal: IntArray) -> tuple[IntArray, IntArray]:
     """Return the lower and the upper half band."""
-    even, odd = signal[::2], signal[1::2]
+    even, odd = signal[::2].copy(), signal[1::2].copy()
     for predict, update in LIFTS:
-        odd = odd + _times(_around_odd(even, len(odd)), predict)
-        even = even + _times(_around_even(odd, len(even)), update)
-    return (even << 12) // LOW_GAIN, (odd << 12) // HIGH_GAIN
+        odd += _scale(_around_odd(even, len(odd)), predict)
+        even += _scale(_around_even(odd, len(even)), update)
+    for half, gain in ((even, LOW_GAIN), (odd, HIGH_GAIN)):
+        half <<= 12
+        half //= gain
+    return even, odd
 
 
 def merge(low: IntArray, high: IntArray) -> IntArray:
     """Undo `split`, up to rounding."""
-    even, odd = _times(low, LOW_GAIN), _times(high, HIGH_GAIN)
+    even, odd = _scale(low.copy(), LOW_GAIN), _scale(high.copy(), HIGH_GAIN)
     for predict, update in reversed(LIFTS):
-        even -= _times(_around_even(odd, len(even)), update)
-        odd -= _times(_around_odd(even, len(odd)), predict)
+        even -= _scale(_around_even(odd, len(even)), update)
+        odd -= _scale(_around_odd(even, len(odd)), predict)
     signal = np.empty(len(even) + len(odd), dtype=np.int64)
     signal[::2], signal[1::2] = even, odd
     return signal

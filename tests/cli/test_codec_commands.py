@@ -1,0 +1,72 @@
+import re
+from dataclasses import replace
+
+import numpy as np
+import pytest
+from typer.testing import CliRunner
+
+from sparsebeat import InputError, Record, metrics, read_record, write_record
+from sparsebeat.cli.app import app
+
+
+def run(*arguments):
+    return CliRunner().invoke(app, list(map(str, arguments)), catch_exceptions=False).output
+
+
+@pytest.fixture
+def record(demo_record, tmp_path, monkeypatch):
+    monkeypatch.chdir(tmp_path)
+    lead = demo_record.channels[0]
+    leads = (
+        replace(lead, name=name, samples=lead.samples[start : start + 4000])
+        for name, start in (("MLII", 0), ("V1", 9000))
+    )
+    return read_record(write_record(Record("in", tuple(leads)), "in"))
+
+
+def test_compress_prints_what_decompress_delivers(record, tmp_path):
+    printed = run("compress", "in", "-o", "a.sbe")
+    run("decompress", "a.sbe", "-o", "out")
+    reached = metrics.prdn(record.digital.T, read_record("out").digital.T)
+    assert (reached <= 5).all()
+    assert re.findall(r": PRDN ([\d.]+)", printed) == [f"{value:.3f}" for value in reached]
+    assert f"{(tmp_path / 'a.sbe').stat().st_size} bytes" in printed
+    assert printed.count("worst beat") == 2
+    assert re.search(r"PRDN at most 5 %.*1 V1: 4000 samples at 360 Hz", run("info", "a.sbe"), re.S)
+
+
+@pytest.mark.parametrize(("leads", "columns"), [("V1", [1]), ("0", [0]), ("v1,0", [1, 0])])
+def test_leads_are_chosen_by_name_or_index(record, leads, columns):
+    run("compress", "in", "-o", "a.sbe", "--lossless", "--leads", leads)
+    run("decompress", "a.sbe", "-o", "out")
+    np.testing.assert_array_equal(read_record("out").digital, record.digital[:, columns])
+
+
+def test_an_unknown_lead_is_refused_with_the_choices(record):
+    with pytest.raises(InputError, match=r"0 \(MLII\), 1 \(V1\)"):
+        run("compress", "in", "-o", "a.sbe", "--leads", "2")
+
+
+def test_nothing_is_overwritten_without_force_and_the_input_never(record, tmp_path):
+    (tmp_path / "a.sbe").write_text("precious")
+    with pytest.raises(InputError, match="--force"):
+        run("compress", "in", "-o", "a.sbe")
+    assert (tmp_path / "a.sbe").read_text() == "precious"
+    run("compress", "in", "-o", "a.sbe", "--force")
+    with pytest.raises(InputError, match="force"):
+        run("decompress", "a.sbe", "-o", "in")
+    with pytest.raises(InputError, match="itself"):
+        run("compress", "in", "-o", "in.dat", "--force")
+    np.testing.assert_array_equal(read_record("in").digital, record.digital)
+
+
+def test_a_truncated_file_needs_salvage(record, tmp_path):
+    run("compress", "in", "-o", "a.sbe", "--lossless")
+    (tmp_path / "a.sbe").write_bytes((tmp_path / "a.sbe").read_bytes()[:-9])
+    with pytest.raises(InputError, match="truncated"):
+        run("decompress", "a.sbe", "-o", "out")
+    assert not list(tmp_path.glob("out*"))
+    assert "V1: 4,000 of 4,000" in run("decompress", "a.sbe", "-o", "out", "--salvage")
+    first, second = read_record("out").physical.T
+    np.testing.assert_array_equal(first, record.physical[:, 0])
+    assert np.isnan(second).all()

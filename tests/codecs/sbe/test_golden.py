@@ -1,0 +1,46 @@
+"""The files in golden/ pin version 1 of the format. They are never written again.
+
+They hold seconds of the demo ECG (MIT-BIH record 208) and synthetic signals, and between them
+use every part of the format. `samples.json` has the SHA-256 of what each decodes to.
+"""
+
+import hashlib
+import json
+import os
+import subprocess
+import sys
+from pathlib import Path
+
+import numpy as np
+
+from sparsebeat import decompress
+
+GOLDEN = Path(__file__).parent / "golden"
+
+
+def digests():
+    found = {}
+    for path in sorted(GOLDEN.glob("*.sbe")):
+        channels = decompress(path.read_bytes()).channels
+        samples = np.concatenate([channel.samples for channel in channels]).astype("<i4")
+        found[path.name] = hashlib.sha256(samples.tobytes()).hexdigest()
+    return found
+
+
+def test_golden_files_decode_to_their_samples():
+    assert digests() == json.loads((GOLDEN / "samples.json").read_text())
+
+
+def test_golden_files_decode_the_same_without_the_compiler():
+    command = [sys.executable, "-W", "error::RuntimeWarning", __file__]
+    printed = subprocess.check_output(command, env=os.environ | {"NUMBA_DISABLE_JIT": "1"})
+    assert json.loads(printed) == json.loads((GOLDEN / "samples.json").read_text())
+
+
+def test_the_lossless_golden_file_holds_the_demo_ecg(demo_record):
+    samples = decompress((GOLDEN / "lossless.sbe").read_bytes()).channels[0].samples
+    np.testing.assert_array_equal(samples, demo_record.channels[0].samples[: len(samples)])
+
+
+if __name__ == "__main__":
+    print(json.dumps(digests(), indent=1))

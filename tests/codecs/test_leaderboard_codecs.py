@@ -1,0 +1,45 @@
+from dataclasses import replace
+
+import numpy as np
+import pytest
+
+from sparsebeat import contract, metrics
+from sparsebeat.codecs.beat_codec import BeatCodec
+from sparsebeat.codecs.flac import decode_flac, encode_flac
+from sparsebeat.codecs.hybrid import HybridCodec
+from sparsebeat.codecs.quality import distortion, matched_beats
+from sparsebeat.records.beats import detect_beats
+
+
+@pytest.mark.parametrize("codec", [BeatCodec, HybridCodec])
+def test_the_codec_keeps_the_contract(codec):
+    assert contract.check(codec) == "codec"
+
+
+@pytest.mark.parametrize(("length", "prd0"), [(20_000, 0.5), (20_000, 2), (5000, 0), (1, 1)])
+def test_the_hybrid_lands_at_or_just_under_its_target(demo_record, length, prd0):
+    lead = replace(demo_record.channels[0], samples=demo_record.digital[:length, 0])
+    reached = metrics.prd0(lead.samples, HybridCodec().decode(HybridCodec().encode(lead, prd0)))
+    assert (0.98 * prd0 if length > 1 else 0) <= reached <= prd0
+
+
+@pytest.mark.parametrize("scale", [1, 1000])
+def test_flac_is_exact_at_both_depths(demo_record, scale):
+    samples = scale * (demo_record.digital[:5000, 0] - 1024)
+    np.testing.assert_array_equal(decode_flac(encode_flac(samples)), samples)
+
+
+def test_a_detection_matches_at_most_one_beat_and_only_nearby():
+    assert matched_beats(np.array([100, 110, 500, 900]), np.array([105, 480, 905, 906]), 100) == 2
+
+
+def test_distortion_points_at_the_one_spoiled_beat(demo_record):
+    lead = demo_record.channels[0]
+    peak = detect_beats(lead.physical, lead.fs)[50]
+    decoded = lead.samples.copy()
+    decoded[peak - 5 : peak + 5] += 40
+    loss = distortion(lead, decoded)
+    assert loss.worst_beat_seconds == pytest.approx(peak / lead.fs, abs=0.02)
+    assert loss.prdn == pytest.approx(metrics.prdn(lead.samples, decoded))
+    assert loss.prd0 == pytest.approx(metrics.prd0(lead.samples, decoded))
+    assert loss.max_error == 40
