@@ -96,11 +96,12 @@ def _wide(cells: pd.DataFrame, order: list[str]) -> pd.DataFrame:
 
 
 def _ranking(run: Run, whole: pd.DataFrame, order: list[str]) -> Table:
+    def cell(row: Any) -> str:
+        interval = f" [{row.prd1_low:.1f}, {row.prd1_high:.1f}]"
+        return f"{row.prd1:.2f}" + (interval if row.prd1_low < row.prd1_high else "")
+
     rows = list(whole.itertuples())
-    cells = [
-        (r.method, f"prd1 (%), m = {r.m}", f"{r.prd1:.2f} [{r.prd1_low:.1f}, {r.prd1_high:.1f}]")
-        for r in rows
-    ]
+    cells = [(r.method, f"prd1 (%), m = {r.m}", cell(r)) for r in rows]
     cells += [(r.method, f"prdn (%), m = {r.m}", r.prdn) for r in rows]
     frame = _wide(pd.DataFrame(cells, columns=["method", "column", "value"]), order)
     seconds = run.tables["scores"].query("trial == 'whole'")["seconds"].mean()
@@ -145,7 +146,7 @@ def _needed(run: Run, order: list[str]) -> Table:
         return f"≤ {ratio:.3f}" if ratio <= ratios.min() else f"{ratio:.3f}"
 
     def cell(row: Any) -> str:
-        interval = "" if np.isinf(row.low) else f" [{show(row.low)}, {show(row.high)}]"
+        interval = "" if row.low == row.high else f" [{show(row.low)}, {show(row.high)}]"
         return show(row.ratio) + interval
 
     needed = run.tables["needed"]
