@@ -192,12 +192,11 @@ def _morphology(files: pd.DataFrame, criterion: dict[str, float]) -> pd.DataFram
             "annotated": groups["annotated"].all(),
         }
     )
-    floor = -criterion["detector_loss"]
-    table["survives"] = (
-        (table[["intact", "abnormal_intact"]].min(axis=1) >= criterion["share"])
-        & (table["sensitivity"] - table["original_sensitivity"] >= floor)
-        & (table["precision"] - table["original_precision"] >= floor)
-    )
+    losses = [table[f"original_{name}"] - table[name] for name in ("sensitivity", "precision")]
+    # Without annotations, a changed detection may as well be a corrected one.
+    detected = ~table["annotated"] | (np.maximum(*losses) <= criterion["detector_loss"])
+    intact = table[["intact", "abnormal_intact"]].min(axis=1) >= criterion["share"]
+    table["survives"] = intact & detected
     return table[table["beats"] > 0].reset_index()
 
 

@@ -38,23 +38,25 @@ def _criterion(run: Run, table: pd.DataFrame, ours: str) -> Text:
     first = table.iloc[0]
     annotated = table["annotated"].all()
     beats = (
-        f"Of the {first['beats']:,} annotated beats, {first['abnormal_beats']:,} are abnormal: "
+        f"Of the {first['beats']:,.0f} annotated beats, {first['abnormal_beats']:,.0f} are abnormal: "
         "ectopic, fused, paced or unclassifiable. On the originals the QRS detector has a "
         f"sensitivity of {100 * first['original_sensitivity']:.2f} % and a precision of "
         f"{100 * first['original_precision']:.2f} %."
         if annotated
-        else f"Without annotations, the reference is the {first['beats']:,} beats that the QRS "
+        else f"Without annotations, the reference is the {first['beats']:,.0f} beats that the QRS "
         "detector finds in the originals, and abnormal beats cannot be told apart."
+    )
+    further = (
+        ", as are that many of the abnormal ones, and the detector loses at most "
+        f"{100 * rule['detector_loss']:g} points of sensitivity and of precision"
     )
     return Text(
         "A template can paint a normal P wave onto a beat that had none, and an average would not "
         f"show it. So each beat gets its own PRDN, from {BEAT_SECONDS[0]:g} s before its R peak to "
         f"{BEAT_SECONDS[1]:g} s after. {beats} Here a beat is called intact up to a PRDN of "
         f"{rule['beat_prdn']:g} %. Morphology is said to survive if {100 * rule['share']:g} % of "
-        f"the beats{', and of the abnormal ones alone,' if annotated else ''} are intact and the "
-        f"detector loses at most {100 * rule['detector_loss']:g} points of sensitivity and of "
-        "precision. This is a working criterion, not a clinical validation. "
-        + _verdict(table[table["method"] == ours])
+        f"the beats are intact{further if annotated else ''}. This is a working criterion, not a "
+        "clinical validation. " + _verdict(table[table["method"] == ours])
     )
 
 
@@ -102,9 +104,9 @@ def _worst_beats(waveforms: pd.DataFrame, metric: str, ours: str) -> Figure:
         axes = panels[groups.index(beat.group), targets.index(beat.target)]
         axes.plot(beat.time, beat.original, color=style.INK, linewidth=0.9, label="Original")
         axes.plot(beat.time, beat.decoded, color=style.colour(ours), label="Decoded")
-        kind = f"{beat.symbol} beat" if beat.symbol else "beat"
+        kind = f" ({beat.symbol})" if beat.symbol else ""
         place = f"{beat.record} at {beat.seconds:.0f} s"
-        axes.set_title(f"Target {setting(metric, beat.target)}\n{place}, {kind}: {beat.prdn:.0f} %")
+        axes.set_title(f"Target {setting(metric, beat.target)}\n{place}{kind}: {beat.prdn:.0f} %")
         panels[groups.index(beat.group), 0].set_ylabel(beat.unit)
     for axes in panels[-1]:
         axes.set_xlabel("Time from the R peak (s)")
@@ -114,7 +116,7 @@ def _worst_beats(waveforms: pd.DataFrame, metric: str, ours: str) -> Figure:
     )
     caption = (
         f"The beat codec's worst beats of all records at targets of {METRICS[metric]}, "
-        f"each with its own PRDN.{rows}"
+        f"each with its record, time, any annotation code, and own PRDN.{rows}"
     )
     return Figure(f"worst_beats_{metric}", figure, caption)
 

@@ -156,7 +156,7 @@ def _code_predicted(
     offset = stream.signed(body.offset)
     spacing = stream.number(body.spacing - 1) + 1
     values, slopes = body.values, prediction.guide_slopes(guide, spacing)
-    weights = np.zeros(prediction.GUIDE_TAPS, dtype=np.int64)
+    weights: IntArray = np.zeros(prediction.GUIDE_TAPS, dtype=np.int64)
     if not stream.reading:
         weights = prediction.fit_weights(values, slopes)
     order = stream.number(len(weights) - prediction.GUIDE_TAPS, prediction.MAX_ORDER)

@@ -78,6 +78,10 @@ class Frame(NamedTuple):
 def _match(windows: Array, templates: Array, margin: int) -> tuple[Array, Array]:
     """Return, for each window and template, the least squared distance and its shift."""
     count, length = templates.shape
+    if count > 1 and count * margin * length > 1 << 22:
+        # At high rates, all shifts of all templates would fill the memory.
+        parts = [_match(windows, half, margin) for half in np.array_split(templates, 2)]
+        return np.hstack([part[0] for part in parts]), np.hstack([part[1] for part in parts])
     moved = np.zeros((count, 2 * margin + 1, length + 2 * margin), dtype=np.float32)
     for shift in range(2 * margin + 1):
         moved[:, shift, shift : shift + length] = templates

@@ -1,7 +1,7 @@
 """Turns a record into chunks, one section of one channel at a time."""
 
 import math
-from collections.abc import Callable, Iterator
+from collections.abc import Callable, Iterator, Sequence
 from dataclasses import dataclass, replace
 from typing import NamedTuple
 
@@ -68,7 +68,7 @@ class SectionEncoder:
         self.spans = header.block_spans(len(samples))
         self.missing = lead.channel(samples).missing
         self.samples = _bridge_gaps(samples.astype(np.int64), self.missing, lead)
-        self.peaks = np.zeros(0, dtype=np.int64)
+        self.peaks: IntArray = np.zeros(0, dtype=np.int64)
         if lead.is_ecg and MODELLED_RATES[0] < lead.fs <= MODELLED_RATES[1]:
             self.peaks = detect_beats((self.samples - self.samples[0]) / abs(lead.gain), lead.fs)
 
@@ -111,7 +111,7 @@ class SectionEncoder:
     def _transformed(self, mix: dict[int, int], budget: float) -> Coded | None:
         plan = self._plan(mix, lambda bands: expected_step(bands, budget), VARIATIONS)
         bodies = meet_budget(self._residuals(plan), self.error, budget)
-        return self._write(plan, list(bodies)) if bodies else None
+        return self._write(plan, bodies) if bodies else None
 
     def _lattice(self, block: Block, tolerance: int) -> Predicted:
         """Round to the coarsest lattice that the tolerance, or the samples themselves, allow."""
@@ -172,7 +172,7 @@ class SectionEncoder:
             for block, (start, stop) in zip(plan.blocks, self.spans, strict=True)
         ]
 
-    def _write(self, plan: Plan, bodies: list[Transformed] | list[Predicted]) -> Coded:
+    def _write(self, plan: Plan, bodies: Sequence[Transformed | Predicted]) -> Coded:
         stream = Stream()
         code_section(stream, plan.section, self.channel, len(self.samples))
         payloads, pieces = [stream.finish()], []

@@ -141,7 +141,7 @@ def _principal_variation(
     if not weights.any():
         return None
     shape = (weights * trust) @ windows / (weights**2.0 * trust).sum()
-    return trellis.quantise_waveform(shape, step / np.linalg.norm(weights)), weights
+    return trellis.quantise_waveform(shape, step / float(np.linalg.norm(weights))), weights
 
 
 def _bits(shape: Pyramid, weights: IntArray) -> int:

@@ -32,7 +32,7 @@ def _lines(residual: Array, fs: float) -> list[int]:
     # A short signal has few independent bins to a line, so chance makes higher peaks.
     excess = line - (PROMINENCE + 8 * size / (width * len(residual))) * floor
     excess[: int(LOWEST_HZ * size / fs) + 1] = excess[-width:] = 0
-    found = []
+    found: list[int] = []
     while len(found) < MAX_TONES and excess.max() > 0:
         peak = int(excess.argmax())
         near = np.arange(max(peak - width, 0), peak + width)
@@ -54,7 +54,8 @@ def _tone(residual: Array, frequency: int, step: float) -> Tone:
 
 def fit_tones(residual: Array, fs: float, step: float) -> tuple[list[Tone], Array]:
     """Return the tones in what the templates leave, and their sum."""
-    tones, total = [], np.zeros(len(residual))
+    tones: list[Tone] = []
+    total = np.zeros(len(residual))
     if fs <= 2 * LOWEST_HZ or len(residual) < 4 << KNOT_BITS:
         return tones, total
     # Slow waves and bursts, which will be coded anyway, would only blur the estimate.

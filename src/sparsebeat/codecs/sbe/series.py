@@ -16,7 +16,14 @@ import numpy as np
 from numba import njit
 
 from sparsebeat.arrays import IntArray
-from sparsebeat.codecs.sbe.stream import EVEN_ODDS, MAX_EXPONENT, Stream, code_bit, code_plain
+from sparsebeat.codecs.sbe.stream import (
+    EVEN_ODDS,
+    MAX_EXPONENT,
+    Small,
+    Stream,
+    code_bit,
+    code_plain,
+)
 
 
 class Kind(IntEnum):
@@ -90,17 +97,17 @@ def _compand(value: int) -> int:
 
 
 @njit(cache=True, nogil=True, inline="always")
-def _decide(state: IntArray, output: IntArray, row: int, hidden: IntArray, bit: int) -> int:
+def _decide(state: IntArray, output: IntArray, row: int, hidden: IntArray, bit: Small) -> int:
     total = 0
     for j in range(HIDDEN):
         total += output[row, j] * np.int64(hidden[j])
     chance = LOGISTIC[min(max(total >> 16, -LOGIT_LIMIT), LOGIT_LIMIT) + LOGIT_LIMIT]
-    bit = code_bit(state, chance, bit)
-    surprise = (bit << 16) - chance
+    answer = code_bit(state, chance, bit)
+    surprise = (answer << 16) - chance
     if abs(surprise) > 32:
         for j in range(HIDDEN):
             output[row, j] += (surprise * np.int64(hidden[j]) + (1 << 17)) >> 18
-    return bit
+    return answer
 
 
 @njit(cache=True, nogil=True)

@@ -6,6 +6,7 @@ So each piece of syntax is written once, and encoder and decoder cannot drift ap
 """
 
 from collections.abc import Callable
+from typing import Any
 
 import numpy as np
 from numba import njit
@@ -17,6 +18,8 @@ READING, LOW, HIGH, WINDOW, CURSOR, FIRST_BYTE = range(6)
 EVEN_ODDS = 1 << 15
 MAX_EXPONENT = 48
 
+Small = int | np.int64
+"""A bit or a chance. Kernels cast these to int64, so that each callee compiles only once."""
 Observer = Callable[[IntArray, IntArray], None]
 
 
@@ -25,7 +28,7 @@ class MalformedError(Exception):
 
 
 @njit(cache=True, nogil=True)
-def code_bit(state: IntArray, chance: int, bit: int) -> int:
+def code_bit(state: IntArray, chance: Small, bit: Small) -> Any:
     """Code a bit that is 1 with probability `chance` / 65536."""
     low, high = state[LOW], state[HIGH]
     middle = low + ((high - low) * chance >> 16)

@@ -50,10 +50,11 @@ def _introduction(run: Run, metric: str) -> Text:
 
 
 def _curves(run: Run, rates: pd.DataFrame, metric: str) -> Figure:
-    minutes = run.settings["excerpt_minutes"]
-    titles = {"whole": "All that was compressed", "excerpt": f"The first {60 * minutes:g} s only"}
-    if run.settings["minutes"] is None:
-        titles["whole"] = "Whole records"
+    minutes = run.settings["minutes"]
+    titles = {
+        "whole": f"Up to {minutes:g} minutes a record" if minutes else "Whole records",
+        "excerpt": f"The first {60 * run.settings['excerpt_minutes']:g} s only",
+    }
     scopes = [scope for scope in titles if (rates["scope"] == scope).any()]
     figure, panels = style.subplots(1, len(scopes), height=3.8, sharey=True, squeeze=False)
     published = run.on_paper_data and metric == "prd0"
@@ -66,13 +67,18 @@ def _curves(run: Run, rates: pd.DataFrame, metric: str) -> Figure:
             ):
                 label = f"Published: {source}"
                 axes.scatter(
-                    rows["prd0"], rows["cr"], color=style.PUBLISHED, marker=marker, label=label
+                    rows["prd0"],
+                    rows["cr"],
+                    color=style.PUBLISHED,
+                    marker=marker,
+                    label=label,
+                    zorder=3,
                 )
         axes.set(
             title=titles[scope], xlabel=f"Mean {METRICS[metric]} reached (%)", ylabel="Mean CR"
         )
     style.log_axis(panels[0, 0])
-    style.legend_below(figure, 3)
+    style.legend_below(figure, 2)
     caption = "Mean compression ratio against the error reached; higher is better."
     if len(scopes) > 1:
         slow = " and ".join(map(style.label, run.settings["excerpt_methods"]))
