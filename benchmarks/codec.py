@@ -58,7 +58,7 @@ def one_lead(folder: Path) -> None:
 
 
 def joined(folder: Path, hours: float) -> sparsebeat.Record:
-    samples, filled = np.empty((2, round(hours * 3600 * 360)), dtype=np.int32), 0
+    samples, filled = np.empty((2, round(hours * 3600 * 360)), dtype=np.int16), 0
     for name in cycle((folder / "RECORDS").read_text().split()):
         record = sparsebeat.read_record(folder / name)
         part = record.digital[: samples.shape[1] - filled].T

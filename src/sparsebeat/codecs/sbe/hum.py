@@ -8,6 +8,7 @@ from dataclasses import dataclass
 from functools import cached_property
 
 import numpy as np
+from numba import njit
 
 from sparsebeat.arrays import IntArray
 from sparsebeat.codecs.sbe.pyramid import Pyramid, code_pyramid
@@ -46,14 +47,20 @@ class Tone:
 
     def waveform(self, start: int, stop: int) -> IntArray:
         """Return samples start:stop of the section, in fixed point."""
-        first, spacing = start >> KNOT_BITS, 1 << KNOT_BITS
-        knots = self.knots[:, first : knot_count(stop), None]
-        lines = (knots[:, :-1] * spacing + np.diff(knots, axis=1) * np.arange(spacing)).reshape(
-            2, -1
-        )
-        amplitudes = lines[:, start - first * spacing : stop - first * spacing]
-        cosine, sine = amplitudes * carriers(self.frequency, start, stop)
-        return cosine + sine >> 12 + KNOT_BITS
+        signal = np.empty(stop - start, dtype=np.int64)
+        _modulate(signal, start, self.frequency, self.knots)
+        return signal
+
+
+@njit(cache=True, nogil=True)
+def _modulate(signal: IntArray, start: int, frequency: int, knots: IntArray) -> None:
+    for n in range(start, start + len(signal)):
+        knot, beyond = n >> KNOT_BITS, n & (1 << KNOT_BITS) - 1
+        phase, total = n * frequency >> PHASE_BITS - 10 & 1023, 0
+        for part in range(2):
+            left, right = knots[part, knot], knots[part, knot + 1]
+            total += ((left << KNOT_BITS) + (right - left) * beyond) * CARRIERS[part, phase]
+        signal[n - start] = total >> 12 + KNOT_BITS
 
 
 def code_tones(stream: Stream, tones: list[Tone], length: int) -> None:

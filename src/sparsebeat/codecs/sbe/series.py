@@ -99,13 +99,13 @@ def _compand(value: int) -> int:
 @njit(cache=True, nogil=True, inline="always")
 def _decide(state: IntArray, output: IntArray, row: int, hidden: IntArray, bit: Small) -> int:
     total = 0
-    for j in range(HIDDEN):
+    for j in range(len(hidden)):
         total += output[row, j] * np.int64(hidden[j])
     chance = LOGISTIC[min(max(total >> 16, -LOGIT_LIMIT), LOGIT_LIMIT) + LOGIT_LIMIT]
     answer = code_bit(state, chance, bit)
     surprise = (answer << 16) - chance
     if abs(surprise) > 32:
-        for j in range(HIDDEN):
+        for j in range(len(hidden)):
             output[row, j] += (surprise * np.int64(hidden[j]) + (1 << 17)) >> 18
     return answer
 
@@ -149,7 +149,7 @@ def _code_values(
             if side[source, i]:
                 side[source, i] = _compand(side[source, i])
     inputs = np.zeros(INPUTS, dtype=np.int32)
-    hidden = np.zeros(HIDDEN, dtype=np.int32)
+    hidden = np.zeros(first.shape[1], dtype=np.int32)
     # Three running averages over the series, then one for each fine and each coarse slot.
     means = np.zeros(3 + 2 * SLOTS, dtype=np.int64)
     visits = np.zeros(3 + 2 * SLOTS, dtype=np.int64)
@@ -167,16 +167,16 @@ def _code_values(
         inputs[21] = 48 - LOGARITHM[min(i, 63)]
 
         odd = node & 1 if trellis else 0
-        for j in range(HIDDEN):
+        for j in range(len(hidden)):
             hidden[j] = 32 * first[2 * INPUTS + 2 * kind + odd, j]
         for source in range(INPUTS):
             level = inputs[source]
             if level:
                 row = 2 * source + (1 if level < 0 else 0)
                 level = abs(level)
-                for j in range(HIDDEN):
+                for j in range(len(hidden)):
                     hidden[j] += level * first[row, j]
-        for j in range(HIDDEN):
+        for j in range(len(hidden)):
             hidden[j] = min(max(hidden[j] >> 5, 0), 4095)
 
         sign = np.sign(values[i])

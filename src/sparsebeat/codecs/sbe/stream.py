@@ -93,7 +93,7 @@ class Stream:
     def bits(self, value: int, width: int) -> int:
         """Code a number below 2**width."""
         box = np.array([value], dtype=np.int64)
-        code_plain(self.reserve(np.array([width])), box, width)
+        code_plain(self.state if self.reading else self.reserve(np.array([width])), box, width)
         return int(box[0])
 
     def number(self, value: int, limit: int = 1 << MAX_EXPONENT) -> int:

@@ -5,6 +5,7 @@ lifting steps", 1998. Ends are mirrored, so any length from 2 up gives as many c
 """
 
 import numpy as np
+from numba import njit
 
 from sparsebeat.arrays import IntArray
 
@@ -16,47 +17,35 @@ LOW_GAIN, HIGH_GAIN = 3563, 4709
 SHORTEST_SPLIT = 8
 
 
-def _scale(values: IntArray, factor: int) -> IntArray:
-    """Multiply by factor / 4096 in place, since fresh arrays cost more than the arithmetic."""
-    values *= factor
-    values += 2048
-    values >>= 12
-    return values
-
-
-def _around_odd(even: IntArray, count: int) -> IntArray:
-    sums = np.concatenate((even[1:], even[-1:]))
-    sums += even
-    return sums[:count]
-
-
-def _around_even(odd: IntArray, count: int) -> IntArray:
-    sums = np.concatenate((odd[:1], odd))
-    sums[:-1] += odd
-    sums[-1] += odd[-1]
-    return sums[:count]
+@njit(cache=True, nogil=True)
+def _lift(signal: IntArray, parity: int, factor: int, sign: int) -> None:
+    """Add to every other sample, or take from it, factor / 4096 times its two neighbours."""
+    last = len(signal) - 1
+    for i in range(parity, last + 1, 2):
+        neighbours = signal[abs(i - 1)] + signal[i + 1 if i < last else i - 1]
+        signal[i] += sign * (neighbours * factor + 2048 >> 12)
 
 
 def split(signal: IntArray) -> tuple[IntArray, IntArray]:
     """Return the lower and the upper half band."""
-    even, odd = signal[::2].copy(), signal[1::2].copy()
+    lifted = np.array(signal, dtype=np.int64)
     for predict, update in LIFTS:
-        odd += _scale(_around_odd(even, len(odd)), predict)
-        even += _scale(_around_even(odd, len(even)), update)
-    for half, gain in ((even, LOW_GAIN), (odd, HIGH_GAIN)):
-        half <<= 12
-        half //= gain
-    return even, odd
+        _lift(lifted, 1, predict, 1)
+        _lift(lifted, 0, update, 1)
+    lifted <<= 12
+    return lifted[::2] // LOW_GAIN, lifted[1::2] // HIGH_GAIN
 
 
 def merge(low: IntArray, high: IntArray) -> IntArray:
     """Undo `split`, up to rounding."""
-    even, odd = _scale(low.copy(), LOW_GAIN), _scale(high.copy(), HIGH_GAIN)
+    signal = np.empty(len(low) + len(high), dtype=np.int64)
+    np.multiply(low, LOW_GAIN, out=signal[::2])
+    np.multiply(high, HIGH_GAIN, out=signal[1::2])
+    signal += 2048
+    signal >>= 12
     for predict, update in reversed(LIFTS):
-        even -= _scale(_around_even(odd, len(even)), update)
-        odd -= _scale(_around_odd(even, len(odd)), predict)
-    signal = np.empty(len(even) + len(odd), dtype=np.int64)
-    signal[::2], signal[1::2] = even, odd
+        _lift(signal, 0, update, -1)
+        _lift(signal, 1, predict, -1)
     return signal
 
 
