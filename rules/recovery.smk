@@ -1,4 +1,4 @@
-"""Recovery from random projections by convex optimisation."""
+# Recovery from random projections by convex optimisation.
 
 WEIGHTED_L1_PRIOR = (
     f"{RESULTS}/models/prior" if config["weighted_l1"]["learned"]["measurements"] else []

@@ -1,4 +1,4 @@
-"""The learned prior, and the ranking of every decoder on one protocol."""
+# The learned prior, and the ranking of every decoder on one protocol.
 
 TRAINING_SNIPPETS = snippets("prior") if config["prior"]["dataset"] else []
 
