@@ -183,7 +183,7 @@ def _describe_loss(original: "Channel", decoded: "Channel") -> str:
     name = _printable(original.name)
     loss = distortion(original, decoded.samples)
     if not loss.max_error:
-        return f"  {name}: exact (PRD 0 %, in the worst beat too)"
+        return f"  {name}: exact, PRD 0 %" + (", worst beat PRDN 0 %" if original.is_ecg else "")
     microvolts = microvolts_per_unit(original)
     size, unit = (microvolts, "uV") if microvolts else (1 / abs(original.gain), original.unit)
     parts = [

@@ -38,9 +38,9 @@ def _criterion(run: Run, table: pd.DataFrame, ours: str) -> Text:
     first = table.iloc[0]
     annotated = table["annotated"].all()
     beats = (
-        f"Of the {first['beats']:,.0f} annotated beats, {first['abnormal_beats']:,.0f} are abnormal: "
-        "ectopic, fused, paced or unclassifiable. On the originals the QRS detector has a "
-        f"sensitivity of {100 * first['original_sensitivity']:.2f} % and a precision of "
+        f"Of the {first['beats']:,.0f} annotated beats, {first['abnormal_beats']:,.0f} "
+        "are abnormal: ectopic, fused, paced or unclassifiable. On the originals the QRS detector "
+        f"has a sensitivity of {100 * first['original_sensitivity']:.2f} % and a precision of "
         f"{100 * first['original_precision']:.2f} %."
         if annotated
         else f"Without annotations, the reference is the {first['beats']:,.0f} beats that the QRS "
