@@ -214,7 +214,7 @@ compression_leaderboard:
   excerpt_minutes: 1
   extra_methods: []
   prd0_targets: [0.31, 0.53, 0.91]
-  prdn_targets: [5, 10]
+  prdn_targets: [5]
   morphology: {beat_prdn: 20, share: 0.99, detector_loss: 0.005}
   further_datasets: [ptb, ec13]
   further_records: 14

@@ -69,6 +69,7 @@ compression_leaderboard:
   methods: [dictionary, hybrid, qrs_sensing]
   excerpt_methods: []
   further_datasets: []
+  prdn_targets: [2, 5, 10]
 
 recovery_leaderboard:
   dataset: demo
