@@ -1,7 +1,7 @@
 CORES ?= all
 BIN := .venv/bin
 INSTALLED := .venv/installed
-README_FIGURE := compression_leaderboard_curves.png
+README_FIGURE := compression_leaderboard_rate_distortion.png
 PUBLISHED_LIMIT_KB := 9765
 
 .PHONY: demo test lint install publish

@@ -1,15 +1,17 @@
 #!/usr/bin/env bash
 # Run the demo through a real one-node Slurm, and compare its tables with a local run's.
 #
-# Run it as root after `make install`. It needs Debian's slurmctld, slurmd, slurm-client,
+# Run it as root after `make demo`. It needs Debian's slurmctld, slurmd, slurm-client,
 # munge and iproute2, and `.venv/bin/pip install snakemake-executor-plugin-slurm`. The cluster
 # lives in namespaces of its own, where loopback is the only network, and ends with the script.
 set -euo pipefail
-if [ "${1:-}" != inside ]; then
-  exec unshare --net --uts --pid --fork --mount-proc bash "$0" inside
+if [ $$ != 1 ]; then
+  exec unshare --net --uts --pid --fork --mount-proc bash "$0"
 fi
 
-PATH="$(cd "$(dirname "$0")/.." && pwd)/.venv/bin:$PATH"
+root=$(cd "$(dirname "$0")/.." && pwd)
+PATH="$root/.venv/bin:$PATH"
+[ -f "$root/reports/demo/claims.csv" ] || { echo "Run make demo first."; exit 1; }
 work=$(mktemp -d)
 chmod 755 "$work"
 echo "Working in $work"
@@ -41,7 +43,7 @@ MinJobAge=3600
 NodeName=localhost NodeAddr=127.0.0.1 CPUs=$(nproc) RealMemory=$((4000 * $(nproc)))
 PartitionName=main Nodes=localhost Default=YES State=UP
 CONF
-mkdir "$work/state" "$work/spool" "$work/local" "$work/cluster"
+mkdir "$work/state" "$work/spool" "$work/cluster"
 mungekey --create --keyfile "$work/munge.key"
 munged --force --key-file "$work/munge.key" --socket "$work/munge.socket" \
   --pid-file "$work/munge.pid" --log-file "$work/munge.log" --seed-file "$work/munge.seed"
@@ -49,14 +51,12 @@ slurmctld
 slurmd
 timeout 60 srun true
 
-demo=(sparsebeat study --configfile config/demo.yaml)
-(cd "$work/local" && "${demo[@]}" --cores 2)
 # This cluster keeps no accounts, so the executor asks squeue for the state of its jobs.
-(cd "$work/cluster" && "${demo[@]}" --profile profiles/slurm --slurm-no-account \
-  --slurm-status-command squeue --slurm-init-seconds-before-status-checks 5 \
+(cd "$work/cluster" && sparsebeat study --configfile config/demo.yaml --profile profiles/slurm \
+  --slurm-no-account --slurm-status-command squeue --slurm-init-seconds-before-status-checks 5 \
   --seconds-between-status-checks 2)
 
 jobs=$(squeue --noheader --states COMPLETED | wc -l)
 echo "Slurm completed $jobs jobs."
 [ "$jobs" -gt 1 ]
-sparsebeat verify "$work/cluster/reports/demo" --against "$work/local/reports/demo" --tolerance 0
+sparsebeat verify "$work/cluster/reports/demo" --against "$root/reports/demo" --tolerance 0
