@@ -1,16 +1,33 @@
 import re
+from functools import partial
 from importlib import import_module
+from inspect import signature
 from pathlib import Path
 
 import numpy as np
 import pytest
 
 import sparsebeat
-from sparsebeat.contract import check
+from sparsebeat.bases.klt import Orthonormal, klt_basis
+from sparsebeat.contract import LENGTH, check
+from sparsebeat.decoders.dictionary import DictionaryDecoder
 from sparsebeat.errors import InputError
 from sparsebeat.methods import Codec, Decoder, Recovery, Representation, load_method
 
 PACKAGE = Path(sparsebeat.__file__).parent
+
+
+def is_method(kind):
+    """Whether a class has a protocol's functions, and they take the protocol's arguments."""
+    return any(
+        issubclass(kind, protocol)
+        and all(
+            list(signature(getattr(kind, name)).parameters) == list(signature(function).parameters)
+            for name, function in vars(protocol).items()
+            if not name.startswith("_")
+        )
+        for protocol in (Representation, Decoder, Codec)
+    )
 
 
 def built_in_methods():
@@ -22,11 +39,17 @@ def built_in_methods():
             for name, value in vars(module).items():
                 public_class = isinstance(value, type) and not name.startswith("_")
                 if public_class and value.__module__ == module.__name__:
-                    yield from [value] * issubclass(value, Representation | Decoder | Codec)
+                    yield from [value] * is_method(value)
 
 
 @pytest.mark.parametrize("method", list(built_in_methods()), ids=lambda method: method.__name__)
-def test_a_built_in_method_keeps_the_contract(method):
+def test_a_built_in_method_keeps_the_contract(method, ecg):
+    training = np.lib.stride_tricks.sliding_window_view(ecg[10_000:], LENGTH)[::200]
+    training = training - training.mean(axis=1, keepdims=True)
+    if method is Orthonormal:
+        method = partial(method, klt_basis(training))
+    elif method is DictionaryDecoder:
+        method = partial(method, training / np.linalg.norm(training, axis=1, keepdims=True))
     assert check(method) in ("representation", "decoder", "codec")
 
 
