@@ -109,7 +109,7 @@ wavelet_dictionaries:
   dictionary: {shifts: 4, coarsest: 3, finest: 7}
   search_segments: 64
   comparison:
-    families: [CW4, CW2, CDF97, CDF53, Db4, Coif, Sym, Short3]
+    families: [CW4, CW2, CDF97, CDF53, Db4, Coif, Sym, Short3, CoifSmooth]
     prd: 0.53
     step: 35
   sweep:

@@ -87,18 +87,24 @@ claims:
     source: Table 1
     statement: At PRD 0.53 % the Coif basis has this mean SR (samples an atom).
     published: 11.50
+    cause: &coiflet >-
+      Four coiflets have six taps and two vanishing moments, and the paper does not say which it
+      took. This is Daubechies's own, coif1; the paper probably used a smoother one.
   - id: oomp.coif_b.cr
     source: Table 1
     statement: At PRD 0.53 % the Coif basis has this mean CR in HDF5.
     published: 12.62
+    cause: *coiflet
   - id: oomp.coif_d.sr
     source: Table 1
     statement: At PRD 0.53 % the Coif dictionary has this mean SR (samples an atom).
     published: 15.27
+    cause: *coiflet
   - id: oomp.coif_d.cr
     source: Table 1
     statement: At PRD 0.53 % the Coif dictionary has this mean CR in HDF5.
     published: 12.58
+    cause: *coiflet
   - id: oomp.sym_b.sr
     source: Table 1
     statement: At PRD 0.53 % the Sym basis has this mean SR (samples an atom).

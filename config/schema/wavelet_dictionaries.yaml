@@ -41,7 +41,7 @@ properties:
     properties:
       families: &families
         type: array
-        items: &family {enum: [CW4, CW2, CDF97, CDF53, Db4, Coif, Sym, Short3, Coif1]}
+        items: &family {enum: [CW4, CW2, CDF97, CDF53, Db4, Coif, Sym, Short3, CoifSmooth]}
         minItems: 1
         uniqueItems: true
       prd: {$ref: "#/$defs/positive"}

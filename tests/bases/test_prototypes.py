@@ -17,7 +17,7 @@ KNOWN = {
     "Coif": (5, 5, 2),
     "Sym": (7, 7, 4),
     "Short3": (3, 3, 3),
-    "Coif1": (5, 5, 2),
+    "CoifSmooth": (5, 5, 2),
 }
 
 
@@ -65,7 +65,7 @@ def test_wavelets_agree_with_the_cascade_of_pywavelets(family, name):
     np.testing.assert_allclose(wavelet, np.interp(grid(wavelet), x, expected), atol=0.02)
 
 
-@pytest.mark.parametrize("family", ["CW2", "CW4", "Db4", "Sym", "Coif"])
+@pytest.mark.parametrize("family", ["CW2", "CW4", "Db4", "Sym", "Coif", "CoifSmooth"])
 def test_semi_orthogonal_wavelets_are_orthogonal_to_the_scaling_functions(family):
     scaling, wavelet = prototypes(family, LEVEL)
     for shift in range(7):
@@ -73,8 +73,9 @@ def test_semi_orthogonal_wavelets_are_orthogonal_to_the_scaling_functions(family
         assert abs(product(scaling, wavelet, shift)) < 1e-4
 
 
-def test_the_coiflet_is_orthonormal_and_centred_on_an_integer():
-    scaling = prototypes("Coif", LEVEL).scaling
+@pytest.mark.parametrize("family", ["Coif", "CoifSmooth"])
+def test_a_coiflet_is_orthonormal_and_centred_on_an_integer(family):
+    scaling = prototypes(family, LEVEL).scaling
     products = [product(scaling, scaling, shift) for shift in range(4)]
     np.testing.assert_allclose(products, [1, 0, 0, 0], atol=1e-4)
     assert grid(scaling) @ scaling / 2**LEVEL == pytest.approx(1)

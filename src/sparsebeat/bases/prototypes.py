@@ -16,9 +16,9 @@ import pywt
 from sparsebeat.arrays import Array
 from sparsebeat.errors import InputError
 
-FAMILIES = ("CW4", "CW2", "CDF97", "CDF53", "Db4", "Coif", "Sym", "Short3", "Coif1")
+FAMILIES = ("CW4", "CW2", "CDF97", "CDF53", "Db4", "Coif", "Sym", "Short3", "CoifSmooth")
 """Files name a family by its place here, so new ones go at the end. The first eight are the
-paper's; Coif1 is Daubechies's own six-tap coiflet, for comparison with Coif."""
+paper's. Coif is Daubechies's six-tap coiflet; CoifSmooth fits the paper's description too."""
 
 # The smoothest of the four orthonormal coiflets with six taps and two vanishing moments.
 _COIFLET = (np.array([9, 13, 6, 6, 1, -3]) + np.sqrt(15) * np.array([-1, 1, 2, -2, -1, 1])) / 16
@@ -29,7 +29,7 @@ _MASKS = {
         np.array([1, -124, 1677, -7904, 18482, -24264, 18482, -7904, 1677, -124, 1]) / 40320,
     ),
     "CW2": (np.array([1, 2, 1]) / 2, np.array([1, -6, 10, -6, 1]) / 12),
-    "Coif": (_COIFLET, _COIFLET[::-1] * (-1) ** np.arange(6)),
+    "CoifSmooth": (_COIFLET, _COIFLET[::-1] * (-1) ** np.arange(6)),
     # Han and Shen's quadratic spline of short support.
     "Short3": (np.array([1, 3, 3, 1]) / 4, np.array([1, -3, 3, -1]) / 4),
 }
@@ -38,7 +38,7 @@ _PYWAVELETS_NAMES = {
     "CDF53": "bior2.2",
     "Db4": "db4",
     "Sym": "sym4",
-    "Coif1": "coif1",
+    "Coif": "coif1",
 }
 
 

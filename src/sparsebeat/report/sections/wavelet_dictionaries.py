@@ -130,8 +130,8 @@ def _atom_figures(prototypes: pd.DataFrame) -> list[Figure]:
         panel.set(title=kind.capitalize(), xlabel="Position (shifts)", xlim=(-5, 5))
     axes[0].set_ylabel("Scaled to a peak of 1")
 
-    rows = -(-len(families) // 4)
-    shapes, axes = style.subplots(rows, 4, height=1.5 * rows + 0.2, sharey=True, squeeze=False)
+    rows = -(-len(families) // 5)
+    shapes, axes = style.subplots(rows, 5, height=1.5 * rows + 0.2, sharey=True, squeeze=False)
     for panel, (name, frame) in zip(axes.flat, families.items(), strict=False):
         panel.plot(frame["x"], frame["wavelet"], color=style.INK, linewidth=1)
         panel.set_title(name)
@@ -183,12 +183,12 @@ def _comparison_blocks(run: Run, comparison: pd.DataFrame) -> list[Text | Figure
             shown=False,
         ),
     ]
-    if "Coif" in ranked:
+    if "CoifSmooth" in ranked:
         blocks.append(
             Text(
-                "Four coiflets fit the paper's description, and Coif is the smoothest of them. It "
-                "replaced Daubechies's own (the family Coif1) when that one missed Table 1, so "
-                "the Coif rows are no independent test of the paper."
+                "Four coiflets fit the paper's description. The claims are tested on Coif, which "
+                "is Daubechies's own. CoifSmooth, the smoothest of the four, was picked with "
+                "Table 1 in view: it is evidence on which one the paper used, and decides no claim."
             )
         )
     return blocks

@@ -49,7 +49,8 @@ def _comparison(run: Run, summary: pd.DataFrame) -> dict[str, Measured]:
         evidence = f"Mean PRD {row.prd0:.3f} %, from {row.target:.3f} % before quantisation."
         for metric in ("sr", "cr", "prdn", "qs"):
             if f"oomp.{name}.{metric}" in run.claimed:
-                measured[f"{name}.{metric}"] = Measured(getattr(row, metric), evidence)
+                rival = _other_coiflet(summary, row.kind, metric) if row.family == "Coif" else ""
+                measured[f"{name}.{metric}"] = Measured(getattr(row, metric), evidence + rival)
     if len(rows) < len(run.published["table1"]):
         return measured
 
@@ -74,6 +75,14 @@ def _comparison(run: Run, summary: pd.DataFrame) -> dict[str, Measured]:
         f"They have {redundancy.min():.2f} to {redundancy.max():.2f} atoms a sample.",
     )
     return measured
+
+
+def _other_coiflet(summary: pd.DataFrame, kind: object, metric: str) -> str:
+    rows = summary[(summary["family"] == "CoifSmooth") & (summary["kind"] == kind)]
+    return "".join(
+        f" The smoothest six-tap coiflet gives {getattr(row, metric):.2f} at PRD {row.prd0:.3f} %."
+        for row in rows.itertuples()
+    )
 
 
 def _example(records: pd.DataFrame) -> dict[str, Measured]:
