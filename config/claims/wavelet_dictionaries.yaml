@@ -5,137 +5,137 @@ settings: {minutes: null, segment_length: 500}
 claims:
   - id: oomp.cw4_b.sr
     source: Table 1
-    statement: At PRD 0.53 % the CW4 basis has this mean SR (samples an atom).
+    statement: At prd0 0.53 % the CW4 basis has this mean SR (samples an atom).
     published: 10.13
   - id: oomp.cw4_b.cr
     source: Table 1
-    statement: At PRD 0.53 % the CW4 basis has this mean CR in HDF5.
+    statement: At prd0 0.53 % the CW4 basis has this mean CR in HDF5.
     published: 11.72
   - id: oomp.cw4_d.sr
     source: Table 1
-    statement: At PRD 0.53 % the CW4 dictionary has this mean SR (samples an atom).
+    statement: At prd0 0.53 % the CW4 dictionary has this mean SR (samples an atom).
     published: 16.62
   - id: oomp.cw4_d.cr
     source: Table 1
-    statement: At PRD 0.53 % the CW4 dictionary has this mean CR in HDF5.
+    statement: At prd0 0.53 % the CW4 dictionary has this mean CR in HDF5.
     published: 13.31
   - id: oomp.cw2_b.sr
     source: Table 1
-    statement: At PRD 0.53 % the CW2 basis has this mean SR (samples an atom).
+    statement: At prd0 0.53 % the CW2 basis has this mean SR (samples an atom).
     published: 11.34
   - id: oomp.cw2_b.cr
     source: Table 1
-    statement: At PRD 0.53 % the CW2 basis has this mean CR in HDF5.
+    statement: At prd0 0.53 % the CW2 basis has this mean CR in HDF5.
     published: 12.14
   - id: oomp.cw2_d.sr
     source: Table 1
-    statement: At PRD 0.53 % the CW2 dictionary has this mean SR (samples an atom).
+    statement: At prd0 0.53 % the CW2 dictionary has this mean SR (samples an atom).
     published: 16.76
   - id: oomp.cw2_d.cr
     source: Table 1
-    statement: At PRD 0.53 % the CW2 dictionary has this mean CR in HDF5.
+    statement: At prd0 0.53 % the CW2 dictionary has this mean CR in HDF5.
     published: 13.92
   - id: oomp.cdf97_b.sr
     source: Table 1
-    statement: At PRD 0.53 % the CDF97 basis has this mean SR (samples an atom).
+    statement: At prd0 0.53 % the CDF97 basis has this mean SR (samples an atom).
     published: 14.59
   - id: oomp.cdf97_b.cr
     source: Table 1
-    statement: At PRD 0.53 % the CDF97 basis has this mean CR in HDF5.
+    statement: At prd0 0.53 % the CDF97 basis has this mean CR in HDF5.
     published: 14.88
   - id: oomp.cdf97_d.sr
     source: Table 1
-    statement: At PRD 0.53 % the CDF97 dictionary has this mean SR (samples an atom).
+    statement: At prd0 0.53 % the CDF97 dictionary has this mean SR (samples an atom).
     published: 20.60
   - id: oomp.cdf97_d.cr
     source: Table 1
-    statement: At PRD 0.53 % the CDF97 dictionary has this mean CR in HDF5.
+    statement: At prd0 0.53 % the CDF97 dictionary has this mean CR in HDF5.
     published: 16.20
   - id: oomp.cdf53_b.sr
     source: Table 1
-    statement: At PRD 0.53 % the CDF53 basis has this mean SR (samples an atom).
+    statement: At prd0 0.53 % the CDF53 basis has this mean SR (samples an atom).
     published: 14.72
   - id: oomp.cdf53_b.cr
     source: Table 1
-    statement: At PRD 0.53 % the CDF53 basis has this mean CR in HDF5.
+    statement: At prd0 0.53 % the CDF53 basis has this mean CR in HDF5.
     published: 14.99
   - id: oomp.cdf53_d.sr
     source: Table 1
-    statement: At PRD 0.53 % the CDF53 dictionary has this mean SR (samples an atom).
+    statement: At prd0 0.53 % the CDF53 dictionary has this mean SR (samples an atom).
     published: 20.18
   - id: oomp.cdf53_d.cr
     source: Table 1
-    statement: At PRD 0.53 % the CDF53 dictionary has this mean CR in HDF5.
+    statement: At prd0 0.53 % the CDF53 dictionary has this mean CR in HDF5.
     published: 16.02
   - id: oomp.db4_b.sr
     source: Table 1
-    statement: At PRD 0.53 % the Db4 basis has this mean SR (samples an atom).
+    statement: At prd0 0.53 % the Db4 basis has this mean SR (samples an atom).
     published: 12.81
   - id: oomp.db4_b.cr
     source: Table 1
-    statement: At PRD 0.53 % the Db4 basis has this mean CR in HDF5.
+    statement: At prd0 0.53 % the Db4 basis has this mean CR in HDF5.
     published: 13.51
   - id: oomp.db4_d.sr
     source: Table 1
-    statement: At PRD 0.53 % the Db4 dictionary has this mean SR (samples an atom).
+    statement: At prd0 0.53 % the Db4 dictionary has this mean SR (samples an atom).
     published: 17.88
   - id: oomp.db4_d.cr
     source: Table 1
-    statement: At PRD 0.53 % the Db4 dictionary has this mean CR in HDF5.
+    statement: At prd0 0.53 % the Db4 dictionary has this mean CR in HDF5.
     published: 14.24
   - id: oomp.coif_b.sr
     source: Table 1
-    statement: At PRD 0.53 % the Coif basis has this mean SR (samples an atom).
+    statement: At prd0 0.53 % the Coif basis has this mean SR (samples an atom).
     published: 11.50
     cause: &coiflet >-
       Four coiflets have six taps and two vanishing moments, and the paper does not say which it
       took. This is Daubechies's own, coif1; the paper probably used a smoother one.
   - id: oomp.coif_b.cr
     source: Table 1
-    statement: At PRD 0.53 % the Coif basis has this mean CR in HDF5.
+    statement: At prd0 0.53 % the Coif basis has this mean CR in HDF5.
     published: 12.62
     cause: *coiflet
   - id: oomp.coif_d.sr
     source: Table 1
-    statement: At PRD 0.53 % the Coif dictionary has this mean SR (samples an atom).
+    statement: At prd0 0.53 % the Coif dictionary has this mean SR (samples an atom).
     published: 15.27
     cause: *coiflet
   - id: oomp.coif_d.cr
     source: Table 1
-    statement: At PRD 0.53 % the Coif dictionary has this mean CR in HDF5.
+    statement: At prd0 0.53 % the Coif dictionary has this mean CR in HDF5.
     published: 12.58
     cause: *coiflet
   - id: oomp.sym_b.sr
     source: Table 1
-    statement: At PRD 0.53 % the Sym basis has this mean SR (samples an atom).
+    statement: At prd0 0.53 % the Sym basis has this mean SR (samples an atom).
     published: 12.83
   - id: oomp.sym_b.cr
     source: Table 1
-    statement: At PRD 0.53 % the Sym basis has this mean CR in HDF5.
+    statement: At prd0 0.53 % the Sym basis has this mean CR in HDF5.
     published: 13.62
   - id: oomp.sym_d.sr
     source: Table 1
-    statement: At PRD 0.53 % the Sym dictionary has this mean SR (samples an atom).
+    statement: At prd0 0.53 % the Sym dictionary has this mean SR (samples an atom).
     published: 18.41
   - id: oomp.sym_d.cr
     source: Table 1
-    statement: At PRD 0.53 % the Sym dictionary has this mean CR in HDF5.
+    statement: At prd0 0.53 % the Sym dictionary has this mean CR in HDF5.
     published: 14.63
   - id: oomp.short3_b.sr
     source: Table 1
-    statement: At PRD 0.53 % the Short3 basis has this mean SR (samples an atom).
+    statement: At prd0 0.53 % the Short3 basis has this mean SR (samples an atom).
     published: 12.78
   - id: oomp.short3_b.cr
     source: Table 1
-    statement: At PRD 0.53 % the Short3 basis has this mean CR in HDF5.
+    statement: At prd0 0.53 % the Short3 basis has this mean CR in HDF5.
     published: 15.35
   - id: oomp.short3_d.sr
     source: Table 1
-    statement: At PRD 0.53 % the Short3 dictionary has this mean SR (samples an atom).
+    statement: At prd0 0.53 % the Short3 dictionary has this mean SR (samples an atom).
     published: 19.84
   - id: oomp.short3_d.cr
     source: Table 1
-    statement: At PRD 0.53 % the Short3 dictionary has this mean CR in HDF5.
+    statement: At prd0 0.53 % the Short3 dictionary has this mean CR in HDF5.
     published: 16.01
   - id: oomp.dictionaries_sparser
     source: Section 4.2
@@ -161,63 +161,63 @@ claims:
     published: 27.19
   - id: oomp.record100.prdn
     source: Table 2
-    statement: The CDF97 dictionary leaves this PRDN, in per cent, on record 100.
+    statement: The CDF97 dictionary leaves this prdn, in per cent, on record 100.
     published: 12.64
   - id: oomp.cdf97_d.prdn
     source: Table 2
-    statement: At PRD 0.53 % the CDF97 dictionary leaves this mean PRDN, in per cent.
+    statement: At prd0 0.53 % the CDF97 dictionary leaves this mean prdn, in per cent.
     published: 7.99
   - id: oomp.cdf97_d.qs
     source: Table 2
-    statement: At PRD 0.53 % the CDF97 dictionary has this mean quality score, CR over PRD.
+    statement: At prd0 0.53 % the CDF97 dictionary has this mean quality score, CR over prd0.
     published: 31.08
   - id: oomp.cdf97_d.hdf5.cr_at_091
     source: Table 3
-    statement: At PRD 0.91 % the CDF97 dictionary has this mean CR in HDF5.
+    statement: At prd0 0.91 % the CDF97 dictionary has this mean CR in HDF5.
     published: 26.27
   - id: oomp.cdf97_d.hdf5.cr_at_080
     source: Table 3
-    statement: At PRD 0.80 % the CDF97 dictionary has this mean CR in HDF5.
+    statement: At prd0 0.80 % the CDF97 dictionary has this mean CR in HDF5.
     published: 23.81
   - id: oomp.cdf97_d.hdf5.cr_at_067
     source: Table 3
-    statement: At PRD 0.67 % the CDF97 dictionary has this mean CR in HDF5.
+    statement: At prd0 0.67 % the CDF97 dictionary has this mean CR in HDF5.
     published: 20.52
   - id: oomp.cdf97_d.hdf5.cr_at_048
     source: Table 3
-    statement: At PRD 0.48 % the CDF97 dictionary has this mean CR in HDF5.
+    statement: At prd0 0.48 % the CDF97 dictionary has this mean CR in HDF5.
     published: 14.79
   - id: oomp.cdf97_d.hdf5.cr_at_031
     source: Table 3
-    statement: At PRD 0.31 % the CDF97 dictionary has this mean CR in HDF5.
+    statement: At prd0 0.31 % the CDF97 dictionary has this mean CR in HDF5.
     published: 9.37
   - id: oomp.cdf97_d.huffman.cr_at_091
     source: Table 3
-    statement: At PRD 0.91 % the CDF97 dictionary has this mean CR with Huffman coding.
+    statement: At prd0 0.91 % the CDF97 dictionary has this mean CR with Huffman coding.
     published: 34.42
   - id: oomp.cdf97_d.huffman.cr_at_080
     source: Table 3
-    statement: At PRD 0.80 % the CDF97 dictionary has this mean CR with Huffman coding.
+    statement: At prd0 0.80 % the CDF97 dictionary has this mean CR with Huffman coding.
     published: 31.07
   - id: oomp.cdf97_d.huffman.cr_at_067
     source: Table 3
-    statement: At PRD 0.67 % the CDF97 dictionary has this mean CR with Huffman coding.
+    statement: At prd0 0.67 % the CDF97 dictionary has this mean CR with Huffman coding.
     published: 26.71
   - id: oomp.cdf97_d.huffman.cr_at_048
     source: Table 3
-    statement: At PRD 0.48 % the CDF97 dictionary has this mean CR with Huffman coding.
+    statement: At prd0 0.48 % the CDF97 dictionary has this mean CR with Huffman coding.
     published: 19.59
   - id: oomp.cdf97_d.huffman.cr_at_031
     source: Table 3
-    statement: At PRD 0.31 % the CDF97 dictionary has this mean CR with Huffman coding.
+    statement: At prd0 0.31 % the CDF97 dictionary has this mean CR with Huffman coding.
     published: 12.50
   - id: oomp.cdf53_d.huffman.cr_at_091
     source: Table 3
-    statement: At PRD 0.91 % the CDF53 dictionary has this mean CR with Huffman coding.
+    statement: At prd0 0.91 % the CDF53 dictionary has this mean CR with Huffman coding.
     published: 35.70
   - id: oomp.short3_d.huffman.cr_at_031
     source: Table 3
-    statement: At PRD 0.31 % the Short3 dictionary has this mean CR with Huffman coding.
+    statement: At prd0 0.31 % the Short3 dictionary has this mean CR with Huffman coding.
     published: 12.73
   - id: oomp.sweep.hdf5
     source: Table 3
@@ -248,16 +248,16 @@ claims:
     published: 66
   - id: oomp.coarse.cr
     source: Remark 1
-    statement: At PRD 1.43 % the CDF97 dictionary has this mean CR with Huffman coding.
+    statement: At prd0 1.43 % the CDF97 dictionary has this mean CR with Huffman coding.
     published: 57.20
   - id: oomp.coarse.qs
     source: Remark 1
-    statement: At PRD 1.43 % the CDF97 dictionary has this mean quality score with Huffman coding.
+    statement: At prd0 1.43 % the CDF97 dictionary has this mean quality score with Huffman coding.
     published: 40.71
   - id: oomp.coarse.beats_tan2018
     source: Remark 1
     statement: >-
-      At PRD 1.43 % its mean CR and quality score exceed those published by Tan et al. (2018).
+      At prd0 1.43 % its mean CR and quality score exceed those published by Tan et al. (2018).
 tables:
   table1:
     columns: [family, kind, sr, sr_std, cr, cr_std]

@@ -28,7 +28,7 @@ properties:
     uniqueItems: true
   morphology:
     properties:
-      beat_prdn: {$ref: "#/$defs/positive", description: The largest PRDN in per cent at which a beat counts as intact.}
+      beat_prdn: {$ref: "#/$defs/positive", description: The largest prdn in per cent at which a beat counts as intact.}
       share: {$ref: "#/$defs/fraction", description: The share of beats that must be intact.}
       detector_loss: {$ref: "#/$defs/fraction", description: The sensitivity and the precision that the QRS detector may lose.}
   further_datasets:
@@ -38,7 +38,7 @@ properties:
     uniqueItems: true
   further_records: {$ref: "#/$defs/count", description: "The most records taken from each, evenly spaced."}
   further_minutes: {$ref: "#/$defs/positive", description: Minutes taken from the start of each of those.}
-  further_targets: {$ref: "#/$defs/positives", description: Their targets of PRDN in per cent.}
+  further_targets: {$ref: "#/$defs/positives", description: Their targets of prdn in per cent.}
   development:
     properties:
       database: {type: string, description: The database on which the beat codec was developed.}

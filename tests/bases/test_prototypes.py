@@ -73,12 +73,12 @@ def test_semi_orthogonal_wavelets_are_orthogonal_to_the_scaling_functions(family
         assert abs(product(scaling, wavelet, shift)) < 1e-4
 
 
-@pytest.mark.parametrize("family", ["Coif", "CoifSmooth"])
-def test_a_coiflet_is_orthonormal_and_centred_on_an_integer(family):
+@pytest.mark.parametrize(("family", "centre"), [("Coif", 2), ("CoifSmooth", 1)])
+def test_a_coiflet_is_orthonormal_and_centred_on_an_integer(family, centre):
     scaling = prototypes(family, LEVEL).scaling
     products = [product(scaling, scaling, shift) for shift in range(4)]
     np.testing.assert_allclose(products, [1, 0, 0, 0], atol=1e-4)
-    assert grid(scaling) @ scaling / 2**LEVEL == pytest.approx(1)
+    assert grid(scaling) @ scaling / 2**LEVEL == pytest.approx(centre)
 
 
 def test_an_unknown_family_is_named():

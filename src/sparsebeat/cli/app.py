@@ -16,10 +16,12 @@ app = typer.Typer(
 )
 PASS_THROUGH = {"allow_extra_args": True, "ignore_unknown_options": True}
 app.command(context_settings=PASS_THROUGH)(study.study)
-for command in (study.analyze, study.verify, study.check_method):
-    app.command()(command)
-for command in (codec.compress, codec.decompress, codec.info):
-    app.command()(command)
+app.command()(study.analyze)
+app.command()(study.verify)
+app.command()(study.check_method)
+app.command()(codec.compress)
+app.command()(codec.decompress)
+app.command()(codec.info)
 
 
 def main() -> None:

@@ -92,7 +92,7 @@ def summarise(tables: Tables, settings: dict[str, Any]) -> Outputs:
             (
                 "",
                 f"With a step of {row.step:g}, the {row.family} {row.kind} came no closer to a "
-                f"mean PRD of {row.goal:g} % than {row.prd0:.3f} %.",
+                f"mean prd0 of {row.goal:g} % than {row.prd0:.3f} %.",
             )
             for row in missed.itertuples()
         ),

@@ -6,13 +6,12 @@ from sparsebeat.codecs.quality import BEAT_SECONDS
 from sparsebeat.report import style
 from sparsebeat.report.blocks import Figure, Heading, Run, Table, Text
 
-METRICS = {"prd0": "PRD0", "prdn": "PRDN"}
 PANELS_A_ROW = 3
 
 
 def setting(metric: str, target: float) -> str:
     """Return a target in words."""
-    return f"{METRICS[metric]} {target:g} %"
+    return f"{metric} {target:g} %"
 
 
 def _verdict(ours: pd.DataFrame) -> str:
@@ -52,8 +51,8 @@ def _criterion(run: Run, table: pd.DataFrame, ours: str) -> Text:
     )
     return Text(
         "A template can paint a normal P wave onto a beat that had none, and an average would not "
-        f"show it. So each beat gets its own PRDN, from {BEAT_SECONDS[0]:g} s before its R peak to "
-        f"{BEAT_SECONDS[1]:g} s after. {beats} Here a beat is called intact up to a PRDN of "
+        f"show it. So each beat gets its own prdn, from {BEAT_SECONDS[0]:g} s before its R peak to "
+        f"{BEAT_SECONDS[1]:g} s after. {beats} Here a beat is called intact up to a prdn of "
         f"{rule['beat_prdn']:g} %. Morphology is said to survive if {100 * rule['share']:g} % of "
         f"the beats are intact{further if annotated else ''}. This is a working criterion, not a "
         "clinical validation. " + _verdict(table[table["method"] == ours])
@@ -81,7 +80,7 @@ def _tables(table: pd.DataFrame) -> list[Table]:
         Table(
             "beats",
             names.assign(**errors).dropna(axis=1, how="all"),
-            "The PRDN of single beats.",
+            "The prdn of single beats.",
             1,
         ),
         Table(
@@ -115,8 +114,8 @@ def _worst_beats(waveforms: pd.DataFrame, metric: str, ours: str) -> Figure:
         " Above, the worst normal beat; below, the worst abnormal one." if len(groups) > 1 else ""
     )
     caption = (
-        f"The beat codec's worst beats of all records at targets of {METRICS[metric]}, "
-        f"each with its record, time, any annotation code, and own PRDN.{rows}"
+        f"The beat codec's worst beats of all records at targets of {metric}, "
+        f"each with its record, time, any annotation code, and own prdn.{rows}"
     )
     return Figure(f"worst_beats_{metric}", figure, caption)
 

@@ -6,7 +6,7 @@ import seaborn as sns
 
 from sparsebeat.report import style
 from sparsebeat.report.blocks import Figure, Heading, Run, Section, Table, Text
-from sparsebeat.report.morphology import METRICS, morphology_blocks, setting
+from sparsebeat.report.morphology import morphology_blocks, setting
 
 TITLE = "Which codec compresses most"
 QUESTION = (
@@ -19,8 +19,8 @@ COLUMNS = {
     "method": "method",
     "Target": "Target",
     "records": "Records",
-    "prd0": "PRD0 (%)",
-    "prdn": "PRDN (%)",
+    "prd0": "prd0 (%)",
+    "prdn": "prdn (%)",
     "mean_cr": "Mean CR",
     "pooled_cr": "Pooled CR",
     "held_out": "Mean CR, held out",
@@ -40,9 +40,9 @@ def _introduction(run: Run, metric: str) -> Text:
     return Text(
         f"Each codec turns {part} into a file that decodes by itself. The compression ratio (CR) "
         "is the ADC's bits over the file's, and the error is measured on the decoded integers. "
-        "PRD0 gives the root-mean-square error in per cent of the raw ADC values, offset "
-        "included; PRDN, in per cent of the signal less its mean. The methods are compared at "
-        f"equal targets of {METRICS[metric]}. Our beat codec predicts each beat from a few "
+        "prd0 gives the root-mean-square error in per cent of the raw ADC values, offset "
+        "included; prdn, in per cent of the signal less its mean. The methods are compared at "
+        f"equal targets of {metric}. Our beat codec predicts each beat from a few "
         "templates and their variations, and codes the rest as wavelet coefficients. The others "
         "are the papers' representations with a uniform quantiser and entropy coding. "
         "ITU-T T.261 and Rebollo-Neira's codec of 2025 have not been compared."
@@ -74,9 +74,7 @@ def _curves(run: Run, rates: pd.DataFrame, metric: str) -> Figure:
                     label=label,
                     zorder=3,
                 )
-        axes.set(
-            title=titles[scope], xlabel=f"Mean {METRICS[metric]} reached (%)", ylabel="Mean CR"
-        )
+        axes.set(title=titles[scope], xlabel=f"Mean {metric} reached (%)", ylabel="Mean CR")
     style.log_axis(panels[0, 0])
     style.legend_below(figure, 2)
     caption = "Mean compression ratio against the error reached; higher is better."

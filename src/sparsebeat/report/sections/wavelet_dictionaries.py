@@ -27,11 +27,11 @@ NAMES = {
     "kind": "Atoms",
     "form": "File",
     "size": "Number of atoms",
-    "goal": "PRD asked (%)",
+    "goal": "prd0 asked (%)",
     "step": "Step Δ",
-    "target": "PRD before quantisation (%)",
-    "prd0": "PRD (%)",
-    "prdn": "PRDN (%)",
+    "target": "prd0 before quantisation (%)",
+    "prd0": "prd0 (%)",
+    "prdn": "prdn (%)",
     "sr": "SR",
     "sr_std": "SR std",
     "cr": "CR",
@@ -59,9 +59,9 @@ def build(run: Run) -> Section:
         ),
         Text(
             "The sparsity ratio (SR) is samples per atom kept. The compression ratio (CR) comes "
-            "from the size of each file, and the error from decoding that file. PRD here is prd0, "
-            "the error relative to the raw ADC values with their offset; PRDN is relative to the "
-            "signal without its mean, and the quality score QS is CR over PRD."
+            "from the size of each file, and the error from decoding that file. The paper's PRD is "
+            "prd0, the error relative to the raw ADC values with their offset; prdn is relative to "
+            "the signal without its mean, and the quality score QS is CR over prd0."
         ),
         *_atom_figures(run.tables["prototypes"]),
         Heading("Bases against dictionaries"),
@@ -69,7 +69,7 @@ def build(run: Run) -> Section:
         Heading("Record by record"),
         _examples(run),
         *_record_tables(run),
-        Heading("Compression at other PRDs"),
+        Heading("Compression at other errors"),
         Text(
             "Each string has one Huffman table here. The paper's coder, Huff06, also splits a "
             "string by the values that come before, and the paper's HDF5 files were written by "
@@ -87,14 +87,14 @@ def _finding(comparison: pd.DataFrame) -> str:
     basis = comparison.set_index(ATOMS).loc[(best["family"], "basis")]
     return (
         f"The sparsest dictionary, {best['family']}, needs one atom for {best['sr']:.1f} samples "
-        f"at PRD {best['prd0']:.2f} %; its basis needs one for {basis['sr']:.1f} at "
+        f"at prd0 {best['prd0']:.2f} %; its basis needs one for {basis['sr']:.1f} at "
         f"{basis['prd0']:.2f} %. Their files in HDF5 have CRs of {best['cr']:.1f} and "
         f"{basis['cr']:.1f}."
     )
 
 
 def _beside(run: Run, rows: pd.DataFrame, published: pd.DataFrame, on: list[str]) -> pd.DataFrame:
-    """Add `<column>_published` to the rows that have the paper's data and one of its PRDs."""
+    """Add `<column>_published` to the rows that have the paper's data and one of its goals."""
     if not run.on_paper_data:
         return rows
     goals = run.published["settings"][["part", "goal"]]
@@ -165,7 +165,7 @@ def _comparison_blocks(run: Run, comparison: pd.DataFrame) -> list[Text | Figure
         panel.margins(0.08)
     style.legend_below(figure)
     point = run.settings["comparison"]
-    where = f"aiming at a mean PRD of {point['prd']:g} % with Δ = {point['step']:g}"
+    where = f"aiming at a mean prd0 of {point['prd']:g} % with Δ = {point['step']:g}"
     blocks: list[Text | Figure | Table] = [
         Figure(
             "comparison", figure, f"Atoms needed and file size, {where}. Further right is better."
@@ -236,10 +236,10 @@ def _sweep_figure(run: Run, sweep: pd.DataFrame) -> Figure:
         panel.plot(line["prd0"], line["cr"], **_look(kind))
         if "cr_published" in line:
             panel.plot(line["goal"], line["cr_published"], **_published_look(kind))
-        panel.set(title=f"{family}, {form}", xlabel="Mean PRD (%)", ylabel="Mean CR")
+        panel.set(title=f"{family}, {form}", xlabel="Mean prd0 (%)", ylabel="Mean CR")
         panel.label_outer()
     style.legend_below(figure)
-    return Figure("sweep", figure, "CR against PRD in both file forms (the paper's Table 3).")
+    return Figure("sweep", figure, "CR against prd0 in both file forms (the paper's Table 3).")
 
 
 def _look(kind: str) -> dict[str, Any]:
@@ -254,7 +254,7 @@ def _published_look(kind: str) -> dict[str, Any]:
 
 def _sweep_tables(sweep: pd.DataFrame) -> list[Table]:
     text = sweep["cr"].map("{:.2f}".format)
-    caption = "Mean CR at each mean PRD asked for"
+    caption = "Mean CR at each mean prd0 asked for"
     if "cr_published" in sweep:
         text += sweep["cr_published"].map(lambda cr: "" if np.isnan(cr) else f" ({cr:.2f})")
         caption += ", with the published one in brackets"
@@ -273,7 +273,7 @@ def _sweep_tables(sweep: pd.DataFrame) -> list[Table]:
         Table(
             "ratios_in_full",
             _columns(sweep, wanted, "cr"),
-            "The same as numbers, with the PRDs reached, the targets and the pooled CRs.",
+            "The same as numbers, with the errors reached, the targets and the pooled CRs.",
             shown=False,
         ),
     ]

@@ -12,7 +12,7 @@ EXAMPLE = "100"
 
 
 def at_papers_settings(run: Run, table: str) -> pd.DataFrame:
-    """Return the rows of a table whose mean PRD and step are those of the paper."""
+    """Return the rows of a table whose mean prd0 and step are those of the paper."""
     paper = run.published["settings"].rename(columns={"step": "papers_step"})
     rows = run.tables[table].merge(paper, on=["part", "goal"])
     return rows[rows["papers_step"].isna() | (rows["papers_step"] == rows["step"])]
@@ -46,7 +46,7 @@ def _comparison(run: Run, summary: pd.DataFrame) -> dict[str, Measured]:
     measured = {}
     for row in rows.itertuples():
         name = _name(row.family, row.kind)
-        evidence = f"Mean PRD {row.prd0:.3f} %, from {row.target:.3f} % before quantisation."
+        evidence = f"Mean prd0 {row.prd0:.3f} %, from {row.target:.3f} % before quantisation."
         for metric in ("sr", "cr", "prdn", "qs"):
             if f"oomp.{name}.{metric}" in run.claimed:
                 rival = _other_coiflet(summary, row.kind, metric) if row.family == "Coif" else ""
@@ -80,7 +80,7 @@ def _comparison(run: Run, summary: pd.DataFrame) -> dict[str, Measured]:
 def _other_coiflet(summary: pd.DataFrame, kind: object, metric: str) -> str:
     rows = summary[(summary["family"] == "CoifSmooth") & (summary["kind"] == kind)]
     return "".join(
-        f" The smoothest six-tap coiflet gives {getattr(row, metric):.2f} at PRD {row.prd0:.3f} %."
+        f" The smoothest six-tap coiflet gives {getattr(row, metric):.2f} at prd0 {row.prd0:.3f} %."
         for row in rows.itertuples()
     )
 
@@ -91,7 +91,7 @@ def _example(records: pd.DataFrame) -> dict[str, Measured]:
         f"and family == '{BEST}' and record == '{EXAMPLE}'"
     )
     return {
-        f"record{EXAMPLE}.{metric}": Measured(getattr(row, metric), f"At PRD {row.prd0:.3f} %.")
+        f"record{EXAMPLE}.{metric}": Measured(getattr(row, metric), f"At prd0 {row.prd0:.3f} %.")
         for row in rows.itertuples()
         for metric in ("sr", "prdn")
     }
@@ -104,7 +104,7 @@ def _sweep(run: Run, summary: pd.DataFrame) -> dict[str, Measured]:
         goal = f"{row.goal:.2f}".replace(".", "")
         name = f"{_name(row.family, row.kind)}.{str(row.form).lower()}.cr_at_{goal}"
         if f"oomp.{name}" in run.claimed:
-            evidence = f"Mean PRD {row.prd0:.3f} %; pooled CR {row.pooled_cr:.2f}."
+            evidence = f"Mean prd0 {row.prd0:.3f} %; pooled CR {row.pooled_cr:.2f}."
             measured[name] = Measured(row.cr, evidence)
     if len(cells) < len(published_sweep(run)):
         return measured
@@ -125,7 +125,7 @@ def _sweep(run: Run, summary: pd.DataFrame) -> dict[str, Measured]:
     for key, group in pairs.groupby("key"):
         measured[f"gain_over_{key}"] = Measured(
             100 * ((group["cr"] / group["cr_earlier"]).mean() - 1),
-            "The mean over the three Huffman-coded dictionaries and the PRDs in common; "
+            "The mean over the three Huffman-coded dictionaries and the prd0 values in common; "
             "the earlier CRs are as the paper quotes them.",
         )
     return measured
@@ -136,7 +136,7 @@ def _coarse(run: Run, summary: pd.DataFrame) -> dict[str, Measured]:
     measured = {}
     for row in rows.merge(run.published["earlier"], on="goal", suffixes=("", "_then")).itertuples():
         evidence = (
-            f"Mean PRD {row.prd0:.3f} % with a step of {row.step:g}; the paper names no step."
+            f"Mean prd0 {row.prd0:.3f} % with a step of {row.step:g}; the paper names no step."
         )
         measured["coarse.cr"] = Measured(row.cr, evidence)
         measured["coarse.qs"] = Measured(row.qs, evidence)
