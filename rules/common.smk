@@ -69,16 +69,20 @@ def dataset_spec(wildcards):
 
 
 def own_recordings(wildcards):
-    """A user's recordings are inputs, so that a change to one reruns what uses it."""
+    """The size and time of a user's files, so that a change to one reruns what uses it.
+
+    They are no inputs, since Snakemake would read `<` or `{` in a file's name as its own syntax.
+    """
     if "paths" not in dataset_spec(wildcards):
-        return []
+        return {}
     from sparsebeat.records.gathering import own_files
 
     try:
         found = own_files(dataset_spec(wildcards))
-        return [str(file) for files in found.values() for file in files]
     except InputError as error:
         raise WorkflowError(str(error)) from None
+    stats = {str(file): file.stat() for files in found.values() for file in files}
+    return {file: [stat.st_size, stat.st_mtime_ns] for file, stat in stats.items()}
 
 
 def window_settings(wildcards):

@@ -5,7 +5,6 @@ rule dataset:
     and datasets share them.
     """
     input:
-        recordings=own_recordings,
         code=sources("records.gathering"),
     output:
         manifest("{dataset}"),
@@ -21,6 +20,7 @@ rule dataset:
         runtime=240,
     params:
         spec=dataset_spec,
+        recordings=own_recordings,
         # Only a partial mirror decides which records there are. Others give the same bytes.
         partial_mirror=config["partial"] and [config["mirror"]],
     script:

@@ -29,10 +29,36 @@ properties:
     description: The decoders, ours among them; the spline runs on kept samples only.
   extra_methods: {$ref: "#/$defs/extra_methods", description: "Outside decoders, each as module:Class."}
   options:
-    type: object
-    propertyNames: {enum: [ksvd, bsbl, weighted_l1, bpdn, tomp, omp]}
-    additionalProperties: {type: object}
     description: The arguments of each baseline's decoder, chosen on training patients.
+    properties:
+      ksvd:
+        properties:
+          share: {$ref: "#/$defs/fraction"}
+      bsbl:
+        properties:
+          domain: {enum: [time, dct]}
+          block: {$ref: "#/$defs/count"}
+          iterations: {$ref: "#/$defs/count"}
+          correlation: {type: number, exclusiveMinimum: -1, exclusiveMaximum: 1}
+          noise: &noise {type: number, minimum: 0}
+      bpdn:
+        properties: &convex
+          wavelet: {$ref: "#/$defs/wavelet"}
+          level: {type: [integer, "null"], minimum: 0}
+          noise_mv: *noise
+          gap: {$ref: "#/$defs/fraction"}
+      weighted_l1:
+        properties:
+          <<: *convex
+          alpha: {type: number, minimum: 0, maximum: 8}
+      tomp:
+        properties:
+          wavelet: {$ref: "#/$defs/wavelet"}
+          stages: {$ref: "#/$defs/stages"}
+      omp:
+        properties:
+          wavelet: {$ref: "#/$defs/wavelet"}
+          atoms: {type: [integer, "null"], minimum: 1}
   dictionary:
     properties:
       atoms: {$ref: "#/$defs/count", description: The atoms of the K-SVD dictionary.}

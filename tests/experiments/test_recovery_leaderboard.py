@@ -136,7 +136,6 @@ def test_a_beat_is_scored_on_its_own_samples(inputs, monkeypatch):
         {"measurements": [500]},
         {"quantised": {"measurements": 21, "bits": [8]}},
         {"windows": {"kind": "overlapping", "length": 128}},
-        {"options": {"ksvd": {"shear": 1}}},
     ],
 )
 def test_settings_that_contradict_each_other_are_refused(inputs, change):

@@ -125,7 +125,7 @@ def test_a_misspelt_key_stops_the_run_before_any_job(installed, tmp_path):
 
 
 def test_analyze_reports_on_ten_seconds_and_keeps_names_as_text(installed, demo_record, tmp_path):
-    folder = tmp_path / "my ecg's $HOME"
+    folder = tmp_path / "my {ecg}'s $HOME"
     folder.mkdir()
     whole = demo_record.channels[0]
     lead = replace(whole, name="<script>", samples=whole.samples[:3600])
@@ -146,6 +146,11 @@ def test_analyze_reports_on_ten_seconds_and_keeps_names_as_text(installed, demo_
     }
     assert "'=1+1" in cells
     assert "=1+1" not in cells
+
+    assert "Nothing to be done" in installed.run(tmp_path, "analyze", folder)
+    (folder / "=1+1.csv").write_text("time_s,ECG_mV\n0,1\n0.004,1\n0.008,1\n")
+    (folder / "<script>.csv").write_text("time_s,ECG_mV\n0,1\n0.004,1\n0.008,1\n")
+    assert "holds no usable ECG" in installed.run(tmp_path, "analyze", folder, code=1)
 
 
 CHROMIUM_FLAGS = """--headless --disable-gpu --disable-quic --no-first-run --disable-sync

@@ -16,7 +16,7 @@ from sparsebeat.decoders.greedy import OmpDecoder, TompDecoder
 from sparsebeat.decoders.interpolation import SplineDecoder
 from sparsebeat.decoders.learned import LearnedDecoder, LinearDecoder
 from sparsebeat.decoders.prior import Prior
-from sparsebeat.errors import InputError, TooLittleDataError
+from sparsebeat.errors import TooLittleDataError
 from sparsebeat.methods import Decoder, load_method
 from sparsebeat.records.dataset import Dataset
 from sparsebeat.records.snippets import Snippets
@@ -53,8 +53,6 @@ class Entrants:
         kind = DECODERS[method]
         known = inspect.signature(kind).parameters
         options = {**self.options.get(method, {}), **extra}
-        if unknown := sorted(options.keys() - known.keys()):
-            raise InputError(f"recovery_leaderboard.options.{method} has no key {unknown[0]!r}.")
         supplied: dict[str, Any] = {"prior": self.prior}
         if method == "ksvd":
             supplied["atoms"] = self.atoms
