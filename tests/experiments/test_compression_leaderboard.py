@@ -6,6 +6,7 @@ import pytest
 
 from sparsebeat import metrics, tables
 from sparsebeat.codecs.beat_codec import BeatCodec
+from sparsebeat.errors import TooLittleDataError
 from sparsebeat.experiments import compression_leaderboard as leaderboard
 from sparsebeat.experiments.batches import Batch
 from sparsebeat.experiments.compression_scoring import Subject
@@ -56,6 +57,15 @@ def test_morphology_survives_a_fine_target_and_not_a_coarse_one(results):
 
 def test_results_do_not_depend_on_the_batches(results, tmp_path):
     pd.testing.assert_frame_equal(summary(tmp_path, 3)["rates"], results["rates"])
+
+
+def test_a_lead_of_one_second_is_left_out_with_a_notice(tmp_path):
+    brief = Dataset("brief", "demo", {"a": Entry("a", part=(0, 300))})
+    outputs = leaderboard.measure(brief, None, SETTINGS, Batch())
+    assert "shorter than 2 s" in outputs["notices"]["notice"].item()
+    tables.write(tmp_path / "1", outputs)
+    with pytest.raises(TooLittleDataError):
+        leaderboard.summarise(tables.Tables(tmp_path / "1"), brief, SETTINGS)
 
 
 def test_an_erased_abnormal_beat_shows_in_every_measure(demo_record):

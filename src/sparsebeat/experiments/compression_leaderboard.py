@@ -14,7 +14,7 @@ from sparsebeat.codecs.flac import decode_flac, encode_flac
 from sparsebeat.codecs.hybrid import HybridCodec
 from sparsebeat.codecs.qrs_sensing import QrsSensingCodec
 from sparsebeat.codecs.sbe.api import compress, decompress
-from sparsebeat.errors import InputError
+from sparsebeat.errors import InputError, TooLittleDataError
 from sparsebeat.experiments.batches import Batch
 from sparsebeat.experiments.compression_scoring import Subject
 from sparsebeat.methods import Codec, load_method
@@ -32,6 +32,8 @@ OURS = "sbe"
 WHOLE, EXCERPT, FURTHER = "whole", "excerpt", "further"
 """The scopes: the main dataset, the starts of its records, and the further datasets."""
 SETTING = ["scope", "dataset", "method", "metric", "target"]
+SHORTEST_SECONDS = 2
+"""The ratio of a shorter lead would measure the file's header."""
 
 Row = dict[str, Any]
 
@@ -84,11 +86,19 @@ class _Log:
         self.rows: dict[str, list[Row]] = {"files": [], "waveforms": [], "lossless": []}
         self.notices: list[tuple[str, str]] = []
 
+    def usable(self, dataset: Dataset, record: str, minutes: float | None) -> bool:
+        lead = _start(dataset.lead(record), minutes)
+        if len(lead.samples) < SHORTEST_SECONDS * lead.fs:
+            fault = f"shorter than {SHORTEST_SECONDS} s"
+        elif metrics.is_flat(lead.samples):
+            fault = "flat"
+        else:
+            return True
+        self.notices.append((record, f"The part that would be compressed is {fault}."))
+        return False
+
     def lossy(self, dataset: Dataset, record: str, scope: str, minutes: float | None) -> None:
         lead = _start(dataset.lead(record), minutes)
-        if metrics.is_flat(lead.samples):
-            self.notices.append((record, "The part that would be compressed is flat."))
-            return
         beats = dataset.beats(record).within(0, len(lead.samples)) if scope == WHOLE else None
         subject = Subject(lead, beats, self.settings["morphology"]["beat_prdn"])
         for method, metric, target in _trials(scope, self.settings):
@@ -123,16 +133,19 @@ def measure(
     """Compress and decode this batch's records with every method at every target."""
     log = _Log(settings)
     for record in batch.share(dataset.records):
+        if not log.usable(dataset, record, settings["minutes"]):
+            continue
         log.lossy(dataset, record, WHOLE, settings["minutes"])
         log.lossless(dataset, record, WHOLE, settings["minutes"])
-        if settings["excerpt_methods"]:
+        if settings["excerpt_methods"] and log.usable(dataset, record, settings["excerpt_minutes"]):
             log.lossy(dataset, record, EXCERPT, settings["excerpt_minutes"])
     for further in further_datasets or []:
         count = min(settings["further_records"], len(further.records))
         spread = [further.records[i * len(further.records) // count] for i in range(count)]
         for record in batch.share(spread):
-            log.lossy(further, record, FURTHER, settings["further_minutes"])
-            log.lossless(further, record, FURTHER, settings["further_minutes"])
+            if log.usable(further, record, settings["further_minutes"]):
+                log.lossy(further, record, FURTHER, settings["further_minutes"])
+                log.lossless(further, record, FURTHER, settings["further_minutes"])
     tables = {name: pd.DataFrame(rows) for name, rows in log.rows.items() if rows}
     return tables | {"notices": notices(log.notices)}
 
@@ -202,6 +215,8 @@ def _morphology(files: pd.DataFrame, criterion: dict[str, float]) -> pd.DataFram
 
 def summarise(tables: Tables, dataset: Dataset, settings: dict[str, Any]) -> Outputs:
     """Average over records, and keep the worst beats of each setting."""
+    if "files" not in tables or not (tables["files"]["scope"] == WHOLE).any():
+        raise TooLittleDataError(f"No lead has {SHORTEST_SECONDS} s of signal to compress.")
     files = tables["files"]
     whole = files[files["scope"] == WHOLE]
     lossless = _with_halves(tables["lossless"], dataset, settings)

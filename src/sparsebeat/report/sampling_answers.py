@@ -46,6 +46,20 @@ def rate_blocks(rates: pd.DataFrame, wins: pd.DataFrame, factors: list[int]) -> 
     ]
 
 
+def lowest_rate(rates: pd.DataFrame) -> str:
+    """Name the lowest rate at which any scheme holds the strictest target."""
+    target = rates["target"].max()
+    answers = []
+    for fs, group in rates[rates["target"] == target].groupby("fs"):
+        lowest = group[group["rate"] == group["rate"].min()]
+        answers.append(
+            f"down to {lowest['rate'].min():.0f} of {fs:g} Hz, for {_names(lowest)}"
+            if len(lowest)
+            else f"at no rate tried below {fs:g} Hz"
+        )
+    return f"R² {target:g} holds on the worst window {'; '.join(answers)}."
+
+
 def _rate_paragraph(rates: pd.DataFrame, fs: float, factors: list[int]) -> str:
     sentences = [f"Recorded at {fs:g} Hz."]
     highest = f"{fs / min(factors):.0f} Hz, the highest rate tried,"

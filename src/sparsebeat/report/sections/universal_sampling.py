@@ -6,7 +6,13 @@ import pandas as pd
 
 from sparsebeat.report import style
 from sparsebeat.report.blocks import Figure, Heading, Run, Section, Table, Text
-from sparsebeat.report.sampling_answers import SAMPLINGS, draw_schemes, r2_axis, rate_blocks
+from sparsebeat.report.sampling_answers import (
+    SAMPLINGS,
+    draw_schemes,
+    lowest_rate,
+    r2_axis,
+    rate_blocks,
+)
 from sparsebeat.report.universal_claims import measure_claims
 
 TITLE = "Sampling at random instants"
@@ -79,7 +85,8 @@ def build(run: Run) -> Section:
         finding=(
             f"Keeping one sample in {factor} at random, the worst window has R² "
             f"{worst['tomp']:.3f} by TOMP and {worst['spline']:.3f} by a cubic spline through the "
-            f"same samples. A spline through as many evenly spaced samples gives {even:.3f}."
+            f"same samples. A spline through as many evenly spaced samples gives {even:.3f}. "
+            + lowest_rate(tables["rates"])
         ),
         blocks=blocks + _exports(chosen, tables["any_pattern"]),
         measured=measure_claims(run),
