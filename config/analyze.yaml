@@ -29,6 +29,8 @@ universal_sampling:
 compression_leaderboard:
   dataset: own
   minutes: 30
+  # At low rates and tight targets, the wavelet dictionary would take minutes for each recording.
+  methods: [hybrid]
   excerpt_methods: []
   prd0_targets: []
   prdn_targets: [2, 5, 10]
