@@ -38,8 +38,8 @@ def timed(work: Callable[[Any], Any], argument: Any) -> tuple[float, Any]:
 def one_lead(folder: Path) -> None:
     ours, dictionary = BeatCodec(), DictionaryCodec()
     codecs: dict[str, tuple[Callable, Callable]] = {
-        f"beat codec, PRD0 {PRD0}": (partial(ours.encode, prd0=PRD0), ours.decode),
-        f"dictionary, PRD0 {PRD0}": (partial(dictionary.encode, prd0=PRD0), dictionary.decode),
+        f"beat codec, prd0 {PRD0}": (partial(ours.encode, prd0=PRD0), ours.decode),
+        f"dictionary, prd0 {PRD0}": (partial(dictionary.encode, prd0=PRD0), dictionary.decode),
         "beat codec, lossless": (
             lambda lead: sparsebeat.compress(sparsebeat.Record("", (lead,)), lossless=True),
             ours.decode,

@@ -11,7 +11,6 @@ import time
 from pathlib import Path
 
 import numpy as np
-from threadpoolctl import threadpool_limits
 
 import sparsebeat
 from sparsebeat.arrays import Array
@@ -54,5 +53,4 @@ def main(mirror: Path, measurements: list[int]) -> None:
 if __name__ == "__main__":
     if len(sys.argv) < 2:
         sys.exit(__doc__)
-    with threadpool_limits(1):
-        main(Path(sys.argv[1]), [int(m) for m in sys.argv[2:]] or [26, 39, 64])
+    main(Path(sys.argv[1]), [int(m) for m in sys.argv[2:]] or [26, 39, 64])

@@ -10,10 +10,6 @@ from sparsebeat.workflow.sources import method_sources, sources
 
 ROOT = Path(workflow.basedir)
 
-# `--config partial=true` arrives as text.
-if config["partial"] in ("true", "false"):
-    config["partial"] = config["partial"] == "true"
-
 try:
     validate(config, ROOT)
 except InputError as error:

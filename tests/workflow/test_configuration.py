@@ -48,6 +48,14 @@ def test_a_wrong_key_or_value_is_refused_by_name(overrides, message):
     assert message in str(caught.value)
 
 
+def test_values_from_the_command_line_get_their_types():
+    sensing = {"trials": "4", "density": "5e-2", "factors": ["2"], "records": ["007"]}
+    config = config_with({"partial": "true", "gaussian_sensing": sensing})
+    validate(config, ROOT)
+    assert config["partial"] is True
+    assert [config["gaussian_sensing"][key] for key in sensing] == [4, 0.05, [2], ["007"]]
+
+
 def test_no_section_lets_an_unknown_key_through():
     def mappings(node, path):
         if isinstance(node, dict):

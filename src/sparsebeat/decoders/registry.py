@@ -9,6 +9,7 @@ from typing import Any
 import numpy as np
 from numpy.typing import ArrayLike
 from scipy.sparse import issparse
+from threadpoolctl import threadpool_limits
 
 from sparsebeat.arrays import Array
 from sparsebeat.errors import InputError
@@ -27,6 +28,8 @@ DECODERS = {
     "sinc": "interpolation:SincDecoder",
 }
 """Where each decoder lives in this package. Its module loads on first use."""
+SMALL_MATRICES = {"learned", "linear", "bsbl"}
+"""Decoders that several BLAS threads slow down, on a busy machine tenfold."""
 
 
 def make_decoder(method: str, **options: Any) -> Decoder:
@@ -83,7 +86,8 @@ def recover(
     if not measured.size:
         return np.zeros((0, matrix.shape[1]))
 
-    signals, converged = decoder.recover(np.atleast_2d(measured), matrix, float(fs))
+    with threadpool_limits(1 if method in SMALL_MATRICES else None):
+        signals, converged = decoder.recover(np.atleast_2d(measured), matrix, float(fs))
     if converged is not None and not converged.all():
         failed = np.flatnonzero(~converged)
         warnings.warn(

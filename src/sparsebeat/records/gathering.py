@@ -125,7 +125,9 @@ def _inspect(dataset: Dataset) -> Dataset:
             entries[name], remarks = _describe(entry, record)
             remarks += assumptions
         except InputError as error:
-            remarks = [f"Left out: {error}"]
+            # The report names no folder, which may hold a person's name.
+            folder = f"{Path(entry.path).parent}/" if entry.path else ""
+            remarks = [f"Left out: {str(error).replace(folder, '')}"]
         notices += [(name, remark) for remark in remarks]
     for name, remark in notices:
         log.warning("%s: %s", name, remark)

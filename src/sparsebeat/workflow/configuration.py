@@ -1,7 +1,11 @@
 """Check the config against `config/schema/` before any job starts."""
 
+import json
 from collections.abc import Iterator
+from contextlib import suppress
 from difflib import get_close_matches
+from functools import reduce
+from operator import getitem
 from pathlib import Path
 from typing import Any
 
@@ -38,8 +42,17 @@ def load_schema(folder: Path) -> dict[str, Any]:
 
 
 def validate(config: dict[str, Any], root: Path) -> None:
-    """Raise `InputError` that names every wrong key. `root` holds the Snakefile."""
-    errors = Validator(load_schema(root / "config" / "schema")).iter_errors(config)
+    """Raise `InputError` that names every wrong key. `root` holds the Snakefile.
+
+    `--config` hands over nested values as text. Where the schema takes no text, it is parsed.
+    """
+    validator = Validator(load_schema(root / "config" / "schema"))
+    for error in list(validator.iter_errors(config)):
+        if error.validator == "type" and isinstance(error.instance, str):
+            *parents, key = error.absolute_path
+            with suppress(ValueError):
+                reduce(getitem, parents, config)[key] = json.loads(error.instance)
+    errors = validator.iter_errors(config)
     problems = [problem for error in errors for problem in _explain(error)]
     problems = problems or list(_dangling(config, root))
     if problems:
