@@ -10,6 +10,7 @@ wavelet_survey:
   windows: {kind: overlapping, length: 896, count: 32}
   modes: [periodization]
   mirrored_wavelets: []
+  shallow: {wavelets: []}
 
 beat_representation:
   dataset: own

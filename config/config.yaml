@@ -73,6 +73,7 @@ wavelet_survey:
   level: null
   modes: [periodization, symmetric]
   mirrored_wavelets: [rbio1.3, rbio1.5, bior4.4, rbio4.4, bior1.3, bior2.2, bior6.8]
+  shallow: {wavelets: [dmey], level: 2}
 
 hybrid_worst_case:
   dataset: ec13

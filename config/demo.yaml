@@ -7,6 +7,7 @@ wavelet_survey:
   windows: {count: 3}
   modes: [periodization]
   mirrored_wavelets: []
+  shallow: {wavelets: []}
 
 hybrid_worst_case:
   dataset: demo

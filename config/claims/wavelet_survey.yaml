@@ -52,7 +52,7 @@ claims:
     published: 968
     cause: >-
       The published count lies near N/4 in every lead, as it would if the transform had only two
-      levels; the setting `level` can test that. The thesis does not give its level.
+      levels. The thesis does not give its level.
   - id: survey.sym4.sparsest
     source: Section 2.3.2
     statement: No wavelet of the 48 needs fewer coefficients than sym4.

@@ -19,3 +19,8 @@ properties:
     type: array
     items: {$ref: "#/$defs/wavelet"}
     uniqueItems: true
+  shallow:
+    description: Wavelets that are also run at a shallow level, as a diagnostic.
+    properties:
+      wavelets: {type: array, items: {$ref: "#/$defs/wavelet"}, uniqueItems: true}
+      level: {type: integer, minimum: 1, maximum: 16}

@@ -28,6 +28,7 @@ SURVEY = {
     "modes": ["periodization", "symmetric"],
     "level": None,
     "mirrored_wavelets": ["rbio1.3"],
+    "shallow": {"wavelets": ["db4"], "level": 1},
 }
 HYBRID = {
     "windows": {"kind": "shifted", "length": 128, "step": 5, "count": 4},
@@ -110,6 +111,13 @@ def test_the_surveys_count_is_the_first_that_reaches_the_target(windows):
             for terms in (row.terms - 1, row.terms)
         )
         assert fewer < 0.99 <= enough
+
+
+def test_the_shallow_diagnostic_equals_a_survey_at_that_level(windows):
+    diagnostic = wavelet_survey.measure(windows, SURVEY, Batch())["shallow_windows"]
+    survey = wavelet_survey.measure(windows, SURVEY | {"level": 1}, Batch())["windows"]
+    expected = survey.query("wavelet == 'db4' and mode == 'periodization'")
+    assert diagnostic["terms"].tolist() == expected["terms"].tolist()
 
 
 def test_the_survey_reports_unreachable_targets_and_mixed_rates(dataset, tmp_path):

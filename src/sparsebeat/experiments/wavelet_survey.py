@@ -26,17 +26,25 @@ def measure(snippets: Snippets, settings: dict[str, Any], batch: Batch) -> Outpu
     windows = mine.millivolts
     budgets = error_budget(windows, settings["target"])
     described = mine.index[["record", "lead", "diagnosis", "fs"]]
-    cases = [(name, mode) for mode in settings["modes"] for name in settings["wavelets"]]
-    cases += [(name + MIRRORED, settings["modes"][0]) for name in settings["mirrored_wavelets"]]
+    modes, shallow = settings["modes"], settings["shallow"]
+    cases = [(name, mode) for mode in modes for name in settings["wavelets"]]
+    cases += [(name + MIRRORED, modes[0]) for name in settings["mirrored_wavelets"]]
 
-    frames = []
-    for wavelet, mode in cases:
-        counts = wavelet_terms_needed(windows, budgets, wavelet, settings["level"], mode)
-        missed = counts == NEVER
-        terms = np.where(missed, windows.shape[1], counts)
-        frames.append(described.assign(mode=mode, wavelet=wavelet, terms=terms, missed=missed))
-    # Window by window, so that the joined table does not depend on the batches.
-    return {"windows": pd.concat(frames).sort_index(kind="stable")}
+    def counted(cases: list[tuple[str, str]], level: int | None) -> pd.DataFrame:
+        frames = []
+        for wavelet, mode in cases:
+            counts = wavelet_terms_needed(windows, budgets, wavelet, level, mode)
+            missed = counts == NEVER
+            terms = np.where(missed, windows.shape[1], counts)
+            frames.append(described.assign(mode=mode, wavelet=wavelet, terms=terms, missed=missed))
+        # Window by window, so that the joined table does not depend on the batches.
+        return pd.concat(frames).sort_index(kind="stable")
+
+    outputs = {"windows": counted(cases, settings["level"])}
+    if shallow["wavelets"]:
+        cases = [(name, modes[0]) for name in shallow["wavelets"]]
+        outputs["shallow_windows"] = counted(cases, shallow["level"])
+    return outputs
 
 
 def summarise(tables: Tables, settings: dict[str, Any]) -> Outputs:
@@ -50,7 +58,7 @@ def summarise(tables: Tables, settings: dict[str, Any]) -> Outputs:
         wavelet=mirrored["wavelet"].str.removesuffix(MIRRORED),
         terms=mirrored["terms"].mask(mirrored["missed"]),
     )
-    return {
+    summary = {
         "overall": overall,
         "leads": _averages(main, "lead"),
         "diagnoses": _averages(main[main["diagnosis"] != ""], "diagnosis"),
@@ -58,6 +66,9 @@ def summarise(tables: Tables, settings: dict[str, Any]) -> Outputs:
         "mirrored": _averages(reached),
         "notices": notices(("", remark) for remark in _remarks(overall, windows["fs"])),
     }
+    if "shallow_windows" in tables:
+        summary["shallow"] = _averages(tables["shallow_windows"])
+    return summary
 
 
 def _averages(windows: pd.DataFrame, *keys: str) -> pd.DataFrame:

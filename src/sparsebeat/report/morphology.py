@@ -14,7 +14,7 @@ def setting(metric: str, target: float) -> str:
     return f"{metric} {target:g} %"
 
 
-def _verdict(ours: pd.DataFrame) -> str:
+def verdict(ours: pd.DataFrame) -> str:
     """Say, for each kind of target, up to which one the criterion holds without a break."""
     parts = []
     for metric, rows in ours.sort_values("target").groupby("metric"):
@@ -29,7 +29,7 @@ def _verdict(ours: pd.DataFrame) -> str:
             else "nothing coarser was tried"
         )
         parts.append(f"survives up to {setting(metric, holding['target'].max())} ({limit})")
-    return f"With the beat codec, morphology {', and '.join(parts)}."
+    return f"With the beat codec, the morphology of beats {', and '.join(parts)}."
 
 
 def _criterion(run: Run, table: pd.DataFrame, ours: str) -> Text:
@@ -55,7 +55,7 @@ def _criterion(run: Run, table: pd.DataFrame, ours: str) -> Text:
         f"{BEAT_SECONDS[1]:g} s after. {beats} Here a beat is called intact up to a prdn of "
         f"{rule['beat_prdn']:g} %. Morphology is said to survive if {100 * rule['share']:g} % of "
         f"the beats are intact{further if annotated else ''}. This is a working criterion, not a "
-        "clinical validation. " + _verdict(table[table["method"] == ours])
+        "clinical validation. " + verdict(table[table["method"] == ours])
     )
 
 

@@ -55,7 +55,7 @@ def write_report(
         trim_blocks=True,
         lstrip_blocks=True,
     )
-    environment.filters |= {"cell": format_cell, "embed": embed}
+    environment.filters |= {"cell": format_cell, "embed": embed, "unbroken": _unbroken}
     environment.tests["ranking"] = lambda name: name.endswith("_leaderboard")
     page = environment.get_template("page.html").render(
         name=config["name"],
@@ -72,3 +72,8 @@ def write_report(
         provenance=provenance(config, datasets, root, benchmarks),
     )
     write_text(folder / "index.html", page)
+
+
+def _unbroken(text: str) -> str:
+    """Keep a number on one line with its per cent sign, or with the R² that it gives."""
+    return text.replace(" %", "\N{NO-BREAK SPACE}%").replace("R² 0", "R²\N{NO-BREAK SPACE}0")

@@ -53,6 +53,7 @@ METHODS = {
     "flac": Style("FLAC", "#56B4E9", "v"),
     "sbe": Style("Beat codec (ours)", "#D55E00", "o"),
 }
+WAVELETS = {"sym4": "#0072B2", "db4": "#E69F00", "bior1.1": "#009E73"}
 OUTSIDE_COLOURS = ["#000000", "#663333", "#225555", "#AA4499"]
 
 
@@ -88,6 +89,13 @@ def shades(levels: Iterable[Any]) -> dict[Any, Any]:
     """Return colours from dark to light for levels that are no methods, such as targets."""
     unique = list(dict.fromkeys(levels))
     return dict(zip(unique, sns.color_palette("mako", len(unique) + 1), strict=False))
+
+
+def wavelet_colours(names: Iterable[str]) -> dict[str, Any]:
+    """Return colours for wavelets; the three that several sections compare keep their own."""
+    unique = list(names)
+    others = shades(name for name in unique if name not in WAVELETS)
+    return {name: WAVELETS.get(name) or others[name] for name in unique}
 
 
 def subplots(rows: int = 1, columns: int = 1, height: float = 3.4, **options: Any) -> Any:

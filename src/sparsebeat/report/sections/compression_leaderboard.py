@@ -6,7 +6,7 @@ import seaborn as sns
 
 from sparsebeat.report import style
 from sparsebeat.report.blocks import Figure, Heading, Run, Section, Table, Text
-from sparsebeat.report.morphology import morphology_blocks, setting
+from sparsebeat.report.morphology import morphology_blocks, setting, verdict
 
 TITLE = "Which codec compresses most"
 QUESTION = (
@@ -162,10 +162,13 @@ def _finding(run: Run, rates: pd.DataFrame, metric: str) -> str:
     exact = [
         f"{row.bits_per_sample:.2f} for {style.label(row.method)}" for row in sizes.itertuples()
     ]
-    return (
-        f"At a target of {setting(metric, target)}, the best mean compression ratio is "
+    finding = (
+        f"At an error of {setting(metric, target)}, the best mean compression ratio is "
         f"{', then '.join(scores)}. Without loss, bits a sample are {' and '.join(exact)}."
     )
+    if len(beats := run.tables["morphology"]):
+        finding += " " + verdict(beats[(beats["method"] == OURS) & (beats["metric"] == metric)])
+    return finding
 
 
 def build(run: Run) -> Section:

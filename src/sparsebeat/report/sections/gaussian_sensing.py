@@ -81,11 +81,13 @@ def _about(records: pd.DataFrame, run: Run) -> str:
 
 def _curves(summary: pd.DataFrame, records: pd.DataFrame) -> Any:
     figure, panels = style.subplots(1, len(records), sharey=True, squeeze=False)
+    colours = style.wavelet_colours(summary["wavelet"].unique())
     for axes, record in zip(panels[0], records["record"], strict=True):
         for wavelet, group in summary[summary["record"] == record].groupby("wavelet", sort=False):
-            (line,) = axes.plot(group["factor"], group["mean"], marker=".", label=wavelet)
+            colour = colours[wavelet]
+            axes.plot(group["factor"], group["mean"], color=colour, marker=".", label=wavelet)
             band = group["factor"], group["low"], group["high"]
-            axes.fill_between(*band, color=line.get_color(), alpha=0.15, linewidth=0)
+            axes.fill_between(*band, color=colour, alpha=0.15, linewidth=0)
         axes.set(title=record, xlabel="Samples for each measurement, N / m")
         axes.xaxis.set_major_locator(MaxNLocator(integer=True))
     panels[0, 0].set(ylabel="R²", ylim=(max(0, min(summary["low"].min(), 1) - 0.02), 1.01))

@@ -33,8 +33,8 @@ def build(run: Run) -> Section:
     fewest = whole[whole["m"] == whole["m"].min()].sort_values("prd1", kind="stable")
     ours, rivals = fewest[fewest["method"] == OURS].iloc[0], fewest[fewest["method"] != OURS]
     finding = (
-        f"From {ours['ratio']:.0%} as many measurements as samples, our learned prior reaches "
-        f"a mean prd1 of {ours['prd1']:.1f} %."
+        f"From {100 * ours['ratio']:.0f} % as many measurements as samples, our learned prior "
+        f"recovers the ECG with a mean error (prd1) of {ours['prd1']:.1f} %."
     )
     if len(rivals):
         best = rivals.iloc[0]

@@ -117,7 +117,8 @@ def _ranking_figure(by_mode: pd.DataFrame, published: pd.Series) -> Any:
 def _leads_figure(leads: pd.DataFrame) -> Any:
     figure, axes = style.subplots(height=3.1)
     long = leads.stack().reset_index(name="terms")
-    sns.barplot(long, x="lead", y="terms", hue="wavelet", palette=style.shades(leads), ax=axes)
+    palette = style.wavelet_colours(leads)
+    sns.barplot(long, x="lead", y="terms", hue="wavelet", palette=palette, saturation=1, ax=axes)
     axes.set(xlabel="Lead", ylabel="Coefficients a window")
     style.legend_below(figure)
     return figure
@@ -175,6 +176,9 @@ def _counts(
         evidence += f" The thesis's lead columns average {lead_mean:.0f}."
         if wavelet in mirrored.index:
             evidence += " " + _mirrored_evidence(mirrored.loc[[wavelet]], by_mode.iloc[:, 0])
+        if wavelet in (shallow := run.settings["shallow"])["wavelets"]:
+            terms = run.tables["shallow"].set_index("wavelet").at[wavelet, "terms"]
+            evidence += f" At level {shallow['level']} it needs {terms:.0f}."
         measured[claim] = Measured(counts.iloc[0], evidence)
     return measured
 
