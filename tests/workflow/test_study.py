@@ -57,6 +57,11 @@ def test_the_demo_runs_every_experiment_and_tests_no_claim(demo):
     assert set(claims["verdict"]) == {"not tested"}
 
 
+def test_verify_finds_the_published_run_without_a_checkout(installed, demo):
+    printed = installed.run(demo, "verify", "reports/demo", code=1)
+    assert "claim oomp.cdf97_d.sr: verdict reproduced -> not tested" in printed
+
+
 @pytest.mark.parametrize(
     ("method", "experiment"),
     [

@@ -6,6 +6,7 @@ Methods that meet in a figure differ in marker as well.
 
 import zlib
 from collections.abc import Iterable
+from itertools import cycle
 from typing import Any, NamedTuple
 
 import matplotlib as mpl
@@ -91,11 +92,10 @@ def shades(levels: Iterable[Any]) -> dict[Any, Any]:
     return dict(zip(unique, sns.color_palette("mako", len(unique) + 1), strict=False))
 
 
-def wavelet_colours(names: Iterable[str]) -> dict[str, Any]:
+def wavelet_colours(names: Iterable[str]) -> dict[str, str]:
     """Return colours for wavelets; the three that several sections compare keep their own."""
-    unique = list(names)
-    others = shades(name for name in unique if name not in WAVELETS)
-    return {name: WAVELETS.get(name) or others[name] for name in unique}
+    spare = cycle(OUTSIDE_COLOURS)
+    return {name: WAVELETS.get(name) or next(spare) for name in names}
 
 
 def subplots(rows: int = 1, columns: int = 1, height: float = 3.4, **options: Any) -> Any:

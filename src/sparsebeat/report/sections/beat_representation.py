@@ -14,8 +14,7 @@ from sparsebeat.report.worked_example import SHARE, Example
 TITLE = "Terms in one heartbeat"
 QUESTION = "How many terms does one beat need, in fixed transforms and in bases learned from beats?"
 
-SPLITS = {"all": "All beats", "halves": "Same patients", "patients": "Unseen patients"}
-SPLITS_IN_PROSE = {"all": "all beats", "halves": "known patients", "patients": "unseen patients"}
+SPLITS = {"all": "All beats", "halves": "Known patients", "patients": "Unseen patients"}
 RIVALS = ["wavelet", "dct", "fourier"]
 FIXED = [*RIVALS, "fourier_largest", "hybrid"]
 PAPER_RECORD, PAPER_TARGET, PAPER_SHARE = "100", 0.99, 0.9
@@ -125,7 +124,7 @@ def _finding(results: Results, wavelet: str) -> str:
         "words)."
     )
     best = [
-        f"{row.min():.1f} on {SPLITS_IN_PROSE[split]} ({style.label(row.idxmin())})"
+        f"{row.min():.1f} on {SPLITS[split].lower()} ({style.label(row.idxmin())})"
         for split, terms in results.terms.items()
         if split != "all" or len(results.terms) == 1
         for row in [terms.loc[results.strictest]]
@@ -137,7 +136,7 @@ def _training_text(models: pd.DataFrame) -> list[Text]:
     if models.empty:
         return []
     sentences = {
-        "halves": "For “same patients”, bases are learned from the first half of each record "
+        "halves": "For “known patients”, bases are learned from the first half of each record "
         "({0.beats:,} beats) and tested on the second.",
         "patients": "For “unseen patients”, they are learned from {0.patients} of the patients "
         "({0.beats:,} beats) and tested on the others.",
