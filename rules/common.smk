@@ -95,5 +95,11 @@ def section_sources(wildcards):
 
 
 def report_manifests(wildcards):
-    names = (dataset_names(config[name]).values() for name in config["experiments"])
+    """Every dataset behind the report, that of the prior included."""
+    chosen = config["experiments"]
+    uses_prior = {"universal_sampling", "recovery_leaderboard"} & set(chosen) or (
+        "weighted_l1" in chosen and config["weighted_l1"]["learned"]["measurements"]
+    )
+    sections = [*chosen, "prior"] if uses_prior else chosen
+    names = (dataset_names(config[name]).values() for name in sections)
     return manifest(list(dict.fromkeys(name for group in names for name in group)))

@@ -6,7 +6,7 @@
 # lives in namespaces of its own, where loopback is the only network, and ends with the script.
 set -euo pipefail
 if [ $$ != 1 ]; then
-  exec unshare --net --uts --pid --fork --mount-proc bash "$0"
+  exec unshare --mount --net --uts --pid --fork --mount-proc bash "$0"
 fi
 
 root=$(cd "$(dirname "$0")/.." && pwd)
@@ -20,8 +20,11 @@ ip link set lo up
 # The resolver that Slurm uses finds no IPv4 name while 127.0.0.1 is the only address.
 ip address add 127.0.0.2/8 dev lo
 
-export SLURM_CONF="$work/slurm.conf"
-cat >"$SLURM_CONF" <<CONF
+# The executor clears SLURM_CONF, so the config has to be at its usual place. Only this
+# namespace sees the mount.
+mkdir "$work/etc"
+mount --bind "$work/etc" /etc/slurm
+cat >"$work/etc/slurm.conf" <<CONF
 ClusterName=loopback
 SlurmctldHost=localhost(127.0.0.1)
 SlurmUser=root
