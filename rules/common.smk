@@ -6,9 +6,11 @@ from snakemake.exceptions import WorkflowError
 
 from sparsebeat.errors import InputError
 from sparsebeat.workflow.configuration import dataset_names, validate
+from sparsebeat.workflow.launching import make_python_shell_safe
 from sparsebeat.workflow.sources import method_sources, sources
 
 ROOT = Path(workflow.basedir)
+make_python_shell_safe()
 
 try:
     validate(config, ROOT)

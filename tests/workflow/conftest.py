@@ -42,7 +42,7 @@ def installed(tmp_path_factory):
     folder = tmp_path_factory.mktemp("installed")
     build = [sys.executable, "-m", "hatchling", "build", "--target", "wheel", "--directory", folder]
     subprocess.run(build, cwd=ROOT, check=True, capture_output=True)
-    home = folder / "env"
+    home = folder / "python env"
     venv.create(home, symlinks=os.name == "posix")
     install = ["install", "--no-deps", "--no-index", next(folder.glob("*.whl"))]
     pip = [sys.executable, "-m", "pip", "--python", home / "bin" / "python"]

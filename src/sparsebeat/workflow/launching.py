@@ -1,6 +1,8 @@
 """Start Snakemake on this package's workflow, from any folder."""
 
 import json
+import os
+import shlex
 import subprocess
 import sys
 import tempfile
@@ -22,6 +24,16 @@ def run_snakemake(arguments: list[str]) -> int:
     snakefile = workflow_root() / "Snakefile"
     command = [sys.executable, "-m", "snakemake", *map(_resolved, arguments)]
     return subprocess.run([*command, "--snakefile", str(snakefile)], check=False).returncode
+
+
+def make_python_shell_safe() -> None:
+    """Name this Python through PATH if its path holds a space or the like.
+
+    Snakemake writes `sys.executable` into the shell command of each script without quotes.
+    """
+    if os.name == "posix" and shlex.quote(sys.executable) != sys.executable:
+        folder, sys.executable = os.path.split(sys.executable)
+        os.environ["PATH"] = os.pathsep.join([folder, *os.get_exec_path()])
 
 
 @contextmanager
