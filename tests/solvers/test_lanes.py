@@ -6,9 +6,12 @@ from sparsebeat.solvers.lanes import (
     CACHE_LINE,
     LANES,
     aligned,
+    bits_of,
     filled,
     if_less,
+    largest,
     load,
+    prefetch,
     store,
     tiled,
     total,
@@ -18,7 +21,13 @@ from sparsebeat.solvers.lanes import (
 def every_operation(values, out):
     a, b = load(values, (0, 3), 8), load(values, (1, 5), 8)
     store(out, (1,), if_less(a, b, 2 - a * b, 1.5) / (filled(values, 3, 8) + b * b))
-    return total(a - 1)
+    return total(a - 1) + largest(abs(load(values, 2, 16)))
+
+
+def largest_below(values, limit):
+    prefetch(values, 0)
+    bits = bits_of(load(values, 0))
+    return largest(if_less(bits, limit, bits, filled(values.view(np.int32), 0)))
 
 
 @pytest.mark.parametrize("dtype", [np.float32, np.float64])
@@ -28,6 +37,13 @@ def test_compiled_vectors_do_what_their_python_bodies_say(dtype):
     summed = numba.njit(every_operation)(values, found)
     assert summed == pytest.approx(every_operation(values, expected), rel=1e-5)
     assert found == pytest.approx(expected, rel=1e-5)
+
+
+def test_bits_order_positive_numbers_and_put_negative_ones_above_them():
+    values = np.random.default_rng(1).standard_normal(LANES).astype(np.float32)
+    expected = values[values < 1].max().view(np.int32)
+    for function in (largest_below, numba.njit(largest_below)):
+        assert function(values, np.float32(1).view(np.int32)) == expected
 
 
 @pytest.mark.parametrize("count", [1, LANES, LANES + 5])

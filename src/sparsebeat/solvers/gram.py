@@ -8,9 +8,8 @@ from scipy.sparse import csr_array
 from sparsebeat.arrays import Array, IntArray
 from sparsebeat.compiling import kernel
 from sparsebeat.metrics import energy
-from sparsebeat.solvers.lanes import LANES, load, store
+from sparsebeat.solvers.lanes import LANES, aligned_zeros, load, store, tile_count
 from sparsebeat.solvers.omp import Stage, Unfinished, pursue
-from sparsebeat.solvers.tiles import aligned_zeros, tile_count
 
 _ROWS = 128  # Multiplied together, so that their entries stay in the cache.
 

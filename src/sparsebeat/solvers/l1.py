@@ -21,8 +21,7 @@ import numpy as np
 from sparsebeat.arrays import Array, BoolArray, IntArray
 from sparsebeat.errors import InputError
 from sparsebeat.solvers.l1_kernel import GROUP, iterate
-from sparsebeat.solvers.lanes import LANES
-from sparsebeat.solvers.tiles import aligned_zeros, tile_count
+from sparsebeat.solvers.lanes import LANES, aligned_zeros, tile_count
 
 GAP = 1e-3
 MAX_ITERATIONS = 4000

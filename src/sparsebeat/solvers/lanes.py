@@ -1,9 +1,9 @@
 """Short vectors that a kernel keeps in registers.
 
 numba vectorises a loop over an array, but then loads and stores every partial sum. A value
-from `load` stays in registers, whatever their width on the machine, and takes + - * / with
-another or with a number. Each function's body says what it means, and runs if numba is
-switched off. Nothing checks bounds.
+from `load` stays in registers, whatever their width on the machine, and takes `abs`, and
++ - * / & with another or with a number. Each function's body says what it means, and runs if
+numba is switched off. Nothing checks bounds.
 """
 
 import math
@@ -20,29 +20,42 @@ from sparsebeat.arrays import Array
 from sparsebeat.compiling import kernel
 
 LANES = 32
-"""The columns of a tile in `four_products`."""
+"""The numbers in a tile, and in a vector unless told otherwise."""
 CACHE_LINE = 64
 
+Index = tuple[int, ...] | int
+"""One number is a place in the flattened array."""
 
-def load(array: Array, index: tuple[int, ...], count: int) -> Array:
+
+def load(array: Array, index: Index, count: int = LANES) -> Array:
     """Return the `count` values from `index` on, in C order; `count` is a constant."""
-    first = np.ravel_multi_index(index, array.shape)
-    return array.reshape(-1)[first : first + count].copy()
+    return _from(array, index)[:count].copy()
 
 
-def store(array: Array, index: tuple[int, ...], vector: Array) -> None:
+def store(array: Array, index: Index, vector: Array) -> None:
     """Undo `load`."""
-    first = np.ravel_multi_index(index, array.shape)
-    array.reshape(-1)[first : first + len(vector)] = vector
+    _from(array, index)[: len(vector)] = vector
 
 
-def filled(array: Array, value: float, count: int) -> Array:
+def prefetch(array: Array, index: Index) -> None:
+    """Ask for the cache line at `index`, without waiting for it."""
+
+
+def _from(array: Array, index: Index) -> Array:
+    first = np.ravel_multi_index(index, array.shape) if isinstance(index, tuple) else index
+    return array.reshape(-1)[first:]
+
+
+def filled(array: Array, value: float, count: int = LANES) -> Array:
     """Return `count` times `value`, in the precision of `array`."""
     return np.full(count, value, array.dtype)
 
 
-def if_less(a: Array, b: Array | float, then: Array | float, otherwise: Array | float) -> Array:
-    """Return, lane by lane, `then` if a < b, and else `otherwise`."""
+def if_less(a: Any, b: Any, then: Any, otherwise: Any) -> Array:
+    """Return, lane by lane, `then` if a < b, and else `otherwise`. Integers count as unsigned."""
+    a, b = np.broadcast_arrays(a, b)
+    if a.dtype.kind == "i":
+        a, b = a.astype(np.uint64), b.astype(np.uint64)
     return np.where(a < b, then, otherwise)
 
 
@@ -51,11 +64,33 @@ def total(vector: Array) -> float:
     return vector.sum()
 
 
+def largest(vector: Array) -> Any:
+    """Return the largest lane. Floating-point numbers must not be negative."""
+    return vector.max()
+
+
+def bits_of(vector: Array) -> Array:
+    """Return the bits of floating-point numbers as integers; positive ones keep their order."""
+    return vector.view(f"i{vector.itemsize}")
+
+
+def tile_count(length: int) -> int:
+    """Return how many tiles hold `length` numbers."""
+    return -(-length // LANES)
+
+
 def aligned(shape: tuple[int, ...], dtype: Any = float) -> Array:
     """Return an empty array that starts on a cache line; a load across two is twice as slow."""
     size = math.prod(shape) * np.dtype(dtype).itemsize
     memory = np.empty(size + CACHE_LINE, np.uint8)
     return memory[-memory.ctypes.data % CACHE_LINE :][:size].view(dtype).reshape(shape)
+
+
+def aligned_zeros(shape: tuple[int, ...], dtype: Any) -> Array:
+    """Return zeros that start on a cache line."""
+    array = aligned(shape, dtype)
+    array.fill(0)
+    return array
 
 
 def tiled(rows: Array) -> Array:
@@ -97,6 +132,7 @@ class _VectorModel(models.PrimitiveModel):
 
 
 def _vector_of(array: Any, count: Any) -> Vector | None:
+    count = types.literal(LANES) if count is None else count
     known = isinstance(count, types.IntegerLiteral) and array.layout == "C"
     return Vector(array.dtype, count.literal_value) if known else None
 
@@ -105,24 +141,36 @@ def _first_vector(*kinds: Any) -> Vector | None:
     return next((kind for kind in kinds if isinstance(kind, Vector)), None)
 
 
-type_callable(load)(lambda _: lambda array, index, count: _vector_of(array, count))
-type_callable(filled)(lambda _: lambda array, value, count: _vector_of(array, count))
+def _integers_like(vector: Vector) -> Vector:
+    return Vector(types.Integer.from_bitwidth(vector.dtype.bitwidth), vector.count)
+
+
+type_callable(load)(lambda _: lambda array, index, count=None: _vector_of(array, count))
+type_callable(filled)(lambda _: lambda array, value, count=None: _vector_of(array, count))
 type_callable(store)(lambda _: lambda array, index, vector: types.none)
-type_callable(if_less)(lambda _: lambda a, b, then, otherwise: _first_vector(a))
+type_callable(prefetch)(lambda _: lambda array, index: types.none)
+type_callable(if_less)(lambda _: lambda a, b, then, other: _first_vector(then, other, a, b))
 type_callable(total)(lambda _: lambda vector: vector.dtype)
+type_callable(largest)(lambda _: lambda vector: vector.dtype)
+type_callable(bits_of)(lambda _: lambda vector: _integers_like(vector))
+type_callable(abs)(lambda _: lambda vector: _first_vector(vector))
 
 
 def _address(context: Any, builder: Any, signature: Any, arguments: Any, vector: Vector) -> Any:
-    kind, index_kinds = signature.args[:2]
-    index = [
-        context.cast(builder, value, each, types.intp)
-        for value, each in zip(
-            cgutils.unpack_tuple(builder, arguments[1]), index_kinds, strict=True
-        )
-    ]
+    (kind, index_kind), index = signature.args[:2], arguments[1]
     array = context.make_array(kind)(context, builder, arguments[0])
-    pointer = cgutils.get_item_pointer(context, builder, kind, array, index)
+    if isinstance(index_kind, types.BaseTuple):
+        parts = zip(cgutils.unpack_tuple(builder, index), index_kind, strict=True)
+        index = [context.cast(builder, *part, types.intp) for part in parts]
+        pointer = cgutils.get_item_pointer(context, builder, kind, array, index)
+    else:
+        pointer = builder.gep(array.data, [context.cast(builder, index, index_kind, types.intp)])
     return builder.bitcast(pointer, context.get_value_type(vector).as_pointer())
+
+
+def _call(builder: Any, name: str, result: Any, *values: Any) -> Any:
+    kind = ir.FunctionType(result, [value.type for value in values])
+    return builder.call(cgutils.get_or_insert_function(builder.module, kind, name), values)
 
 
 def _shuffled(builder: Any, vector: Any, lanes: Any) -> Any:
@@ -130,7 +178,7 @@ def _shuffled(builder: Any, vector: Any, lanes: Any) -> Any:
     return builder.shuffle_vector(vector, vector, order)
 
 
-def spread(context: Any, builder: Any, value: Any, kind: Any, vector: Vector) -> Any:
+def _spread(context: Any, builder: Any, value: Any, kind: Any, vector: Vector) -> Any:
     """Return a vector as it is, and a number in every lane."""
     if kind == vector:
         return value
@@ -140,33 +188,62 @@ def spread(context: Any, builder: Any, value: Any, kind: Any, vector: Vector) ->
     return _shuffled(builder, first, [0] * vector.count)
 
 
-def _operands(context: Any, builder: Any, signature: Any, arguments: Any) -> list[Any]:
-    pairs = zip(arguments, signature.args, strict=True)
-    return [spread(context, builder, *pair, signature.return_type) for pair in pairs]
+def _operands(context: Any, builder: Any, kinds: Any, values: Any, vector: Any) -> list[Any]:
+    return [_spread(context, builder, *pair, vector) for pair in zip(values, kinds, strict=True)]
 
 
-@lower_builtin(load, types.Array, types.BaseTuple, types.Integer)
+@lower_builtin(load, types.Array, types.VarArg(types.Any))
 def _load(context: Any, builder: Any, signature: Any, arguments: Any) -> Any:
     address = _address(context, builder, signature, arguments, signature.return_type)
     return builder.load(address, align=1)
 
 
-@lower_builtin(store, types.Array, types.BaseTuple, Vector)
+@lower_builtin(store, types.Array, types.Any, Vector)
 def _store(context: Any, builder: Any, signature: Any, arguments: Any) -> Any:
     address = _address(context, builder, signature, arguments, signature.args[2])
     builder.store(arguments[2], address, align=1)
     return context.get_dummy_value()
 
 
-@lower_builtin(filled, types.Array, types.Number, types.Integer)
+@lower_builtin(prefetch, types.Array, types.Any)
+def _prefetch(context: Any, builder: Any, signature: Any, arguments: Any) -> Any:
+    line = _address(context, builder, signature, arguments, Vector(types.int8, CACHE_LINE))
+    # For reading, into the second level, as data.
+    _call(builder, "llvm.prefetch.p0", ir.VoidType(), line, *map(cgutils.int32_t, (0, 2, 1)))
+    return context.get_dummy_value()
+
+
+@lower_builtin(filled, types.Array, types.VarArg(types.Any))
 def _filled(context: Any, builder: Any, signature: Any, arguments: Any) -> Any:
-    return spread(context, builder, arguments[1], signature.args[1], signature.return_type)
+    return _spread(context, builder, arguments[1], signature.args[1], signature.return_type)
 
 
-@lower_builtin(if_less, Vector, types.Any, types.Any, types.Any)
+@lower_builtin(if_less, types.Any, types.Any, types.Any, types.Any)
 def _if_less(context: Any, builder: Any, signature: Any, arguments: Any) -> Any:
-    a, b, then, otherwise = _operands(context, builder, signature, arguments)
-    return builder.select(builder.fcmp_ordered("<", a, b), then, otherwise)
+    kinds, compared = signature.args, _first_vector(*signature.args[:2])
+    a, b = _operands(context, builder, kinds[:2], arguments[:2], compared)
+    whole = isinstance(a.type.element, ir.IntType)
+    less = (builder.icmp_unsigned if whole else builder.fcmp_ordered)("<", a, b)
+    choices = _operands(context, builder, kinds[2:], arguments[2:], signature.return_type)
+    return builder.select(less, *choices)
+
+
+@lower_builtin(bits_of, Vector)
+def _bits_of(context: Any, builder: Any, signature: Any, arguments: Any) -> Any:
+    return builder.bitcast(arguments[0], context.get_value_type(_integers_like(signature.args[0])))
+
+
+@lower_builtin(abs, Vector)
+def _abs(context: Any, builder: Any, signature: Any, arguments: Any) -> Any:
+    kind, vector = signature.return_type, arguments[0]
+    return _call(builder, f"llvm.fabs.v{kind.count}f{kind.dtype.bitwidth}", vector.type, vector)
+
+
+@lower_builtin(largest, Vector)
+def _largest(context: Any, builder: Any, signature: Any, arguments: Any) -> Any:
+    bits = _bits_of(context, builder, signature, arguments)
+    name = f"llvm.vector.reduce.smax.v{bits.type.count}{bits.type.element}"
+    return builder.bitcast(_call(builder, name, bits.type.element, bits), arguments[0].type.element)
 
 
 @lower_builtin(total, Vector)
@@ -180,7 +257,7 @@ def _total(context: Any, builder: Any, signature: Any, arguments: Any) -> Any:
 
 def _define(operation: Any, on_floats: str, on_integers: str) -> None:
     def lower(context: Any, builder: Any, signature: Any, arguments: Any) -> Any:
-        operands = _operands(context, builder, signature, arguments)
+        operands = _operands(context, builder, signature.args, arguments, signature.return_type)
         if isinstance(signature.return_type.dtype, types.Integer):
             return getattr(builder, on_integers)(*operands)
         return getattr(builder, on_floats)(*operands, flags=["contract"])

@@ -12,15 +12,23 @@ pattern a wavelet disturbs only its neighbours, and this bound rules out most ti
 """
 
 from collections.abc import Sequence
-from typing import NamedTuple
+from typing import Any, NamedTuple
 
 import numpy as np
 
 from sparsebeat.arrays import Array, IntArray
 from sparsebeat.compiling import kernel
 from sparsebeat.errors import InputError
-from sparsebeat.solvers.lanes import LANES, aligned, load, store
-from sparsebeat.solvers.tiles import aligned_zeros, combine, masked_peak, tile_count
+from sparsebeat.solvers.lanes import (
+    LANES,
+    aligned,
+    aligned_zeros,
+    filled,
+    largest,
+    load,
+    store,
+    tile_count,
+)
 
 ROUNDING_MARGIN = 16
 """Values within this many rounding errors of zero count as zero."""
@@ -101,6 +109,29 @@ def pursue(
     return coefficients * norms
 
 
+@kernel(forceinline=True, _nrt=False)
+def _combine(
+    tiles: Array, rows: Any, weights: Array, slots: Any, first: int, last: int, out: Array, at: int
+) -> None:
+    """Set tile `at` of `out` to the sum of tiles[rows[e]] * weights[slots[e]], first ≤ e < last.
+
+    Where `rows` or `slots` is None, e itself is the index.
+    """
+    summed = filled(out, 0)
+    for e in range(np.uint64(first), np.uint64(last)):
+        row, slot = e if rows is None else rows[e], e if slots is None else slots[e]
+        summed = summed + load(tiles, (row, 0)) * weights[slot]
+    store(out, at * LANES, summed)
+
+
+@kernel(forceinline=True, _nrt=False)
+def _masked_peak(values: Array, mask: Array, tile: int, out: Array, at: int) -> float:
+    """Set tile `at` of `out` to that tile of values * mask, and return its largest magnitude."""
+    product = load(values, tile * LANES) * load(mask, tile * LANES)
+    store(out, at * LANES, product)
+    return largest(abs(product))
+
+
 @kernel(_nrt=False)
 def _complete(row: Array, matrix: Array, atom: int, backward: int) -> None:
     """Add matrix[:, atom] @ matrix to `row`. A change of direction finds rows in the cache."""
@@ -127,7 +158,7 @@ def _pursue_all(
     least_novelty: float,
     kept: Array,
     factor: Array,
-    filled: IntArray,
+    lists: IntArray,
     slots: IntArray,
     counts: IntArray,
     by_slot: Array,
@@ -138,7 +169,7 @@ def _pursue_all(
 
     A slot is an atom's place in the order of choice. `kept[tile]` holds the `counts[tile]`
     tiles of the chosen rows of G that are not zero, and `slots[tile]` says whose they are.
-    `filled[atom]` lists those tiles of a row, once it has been chosen, and ends in -1.
+    `lists[atom]` lists those tiles of a row, once it has been chosen, and ends in -1.
     """
     atoms, tiles, depth = len(gram), len(counts), kept.shape[1] // LANES
     # T in tiles, its transpose, and the largest entry of each tile of the chosen rows of G.
@@ -171,21 +202,21 @@ def _pursue_all(
                 for other in range(width):
                     if bounds[other] > bounds[tile]:
                         tile = other
-                winner, largest = -1, floors[signal]
+                winner, bar = -1, floors[signal]
                 for _ in range(width):
-                    if bounds[tile] > largest:
+                    if bounds[tile] > bar:
                         last = counts[tile]
-                        combine(kept[tile], None, solution, slots[tile], 0, last, remaining, tile)
+                        _combine(kept[tile], None, solution, slots[tile], 0, last, remaining, tile)
                         at = (tile * LANES,)
                         store(remaining, at, load(start, at, LANES) - load(remaining, at, LANES))
-                        bounds[tile] = masked_peak(remaining, searched, tile, remaining, tile)
-                        if bounds[tile] > largest:
-                            winner, largest = tile, bounds[tile]
+                        bounds[tile] = _masked_peak(remaining, searched, tile, remaining, tile)
+                        if bounds[tile] > bar:
+                            winner, bar = tile, bounds[tile]
                     tile = tile + 1 if tile + 1 < width else 0
                 if winner < 0:
                     break
                 best = winner * LANES
-                while abs(remaining[best]) < largest:
+                while abs(remaining[best]) < bar:
                     best += 1
                 untried[best] = searched[best] = 0
 
@@ -193,19 +224,19 @@ def _pursue_all(
                 if summed[best] < len(matrix):
                     _complete(row, matrix[summed[best] :], best, chosen % 2)
                     summed[best] = len(matrix)
-                listed = filled[best]
+                listed = lists[best]
                 if listed[0] < 0:
                     last = 0
                     for tile in range(tiles):
                         listed[last] = tile
-                        last += masked_peak(row, ones, tile, drift, 0) > 0
+                        last += _masked_peak(row, ones, tile, drift, 0) > 0
                     listed[last] = -1
                 for tile in range(tiles):
                     peaks[tile // LANES, chosen, tile % LANES] = 0
                 for tile in listed:
                     if tile < 0:
                         break
-                    peak = masked_peak(row, untried, tile, kept[tile], counts[tile])
+                    peak = _masked_peak(row, untried, tile, kept[tile], counts[tile])
                     peaks[tile // LANES, chosen, tile % LANES] = peak
 
                 # What is left of the atom outside the span of those chosen.
@@ -218,7 +249,7 @@ def _pursue_all(
                 for block in range(blocks - 1, -1, -1):
                     while last and touching[last - 1] >= (block + 1) * LANES:
                         last -= 1
-                    combine(
+                    _combine(
                         by_columns[block], touching, overlaps, touching, 0, last, projection, block
                     )
                 novelty = np.float64(row[best])
@@ -230,7 +261,9 @@ def _pursue_all(
                 # The new row of T.
                 for block in range(blocks):
                     first = block * LANES
-                    combine(by_rows[block], None, projection, None, first, chosen, direction, block)
+                    _combine(
+                        by_rows[block], None, projection, None, first, chosen, direction, block
+                    )
                 scale = gram.dtype.type(1 / np.sqrt(novelty))
                 step = remaining[best] * scale
                 for slot in range(chosen, (chosen // LANES + 1) * LANES):
@@ -256,7 +289,7 @@ def _pursue_all(
                 explained += step * step
 
                 for block in range(-(-width // LANES)):
-                    combine(peaks[block], None, moves, None, 0, chosen, drift, block)
+                    _combine(peaks[block], None, moves, None, 0, chosen, drift, block)
                 for tile in range(width):
                     bounds[tile] += drift[tile]
 

@@ -26,7 +26,6 @@ from sparsebeat.errors import InputError
 from sparsebeat.metrics import energy
 from sparsebeat.solvers import oomp_kernel as kernel
 from sparsebeat.solvers import oomp_rough as rough
-from sparsebeat.solvers.oomp_vectors import padded_rows
 
 SIGNALS_PER_TASK = 384
 ATOMS_PER_BAND = 16
@@ -52,11 +51,11 @@ class Dictionary:
         self.supports = np.column_stack([nonzero.argmax(axis=1), stops])
         """Where each atom starts and stops."""
         self._rough_columns = self.units.T.astype(np.float32, order="C")
-        self.rough_gram = padded_rows(size, size, unit=rough.BLOCK)
+        self.rough_gram = rough.padded_rows(size, size, unit=rough.BLOCK)
         self.rough_gram[:, :size] = self.gram
         # The matrix is symmetric, and the largest of a run of rows is the quicker to find.
         runs = np.split(self.rough_gram[:, :size], range(rough.BLOCK, size, rough.BLOCK))
-        self.peaks = padded_rows(size, len(runs))
+        self.peaks = rough.padded_rows(size, len(runs))
         """The largest magnitude in each block of each row of `rough_gram`."""
         for block, run in enumerate(runs):
             self.peaks[:, block] = np.abs(run).max(axis=0)
@@ -70,7 +69,7 @@ class Dictionary:
         norms = np.sqrt(np.where(energies > 0, energies, 1))
         scaled = np.empty(signals.shape, np.float32)
         np.multiply(signals, 1 / norms[:, None], out=scaled, casting="same_kind")
-        products = padded_rows(len(signals), len(self.atoms), unit=rough.BLOCK)
+        products = rough.padded_rows(len(signals), len(self.atoms), unit=rough.BLOCK)
         for band, cover in self._bands:
             np.matmul(scaled[:, cover], self._rough_columns[cover, band], out=products[:, band])
         return products

@@ -26,9 +26,8 @@ from numba import njit
 from sparsebeat.arrays import Array, IntArray
 from sparsebeat.compiling import kernel
 from sparsebeat.solvers import oomp_rough as rough
-from sparsebeat.solvers.lanes import CACHE_LINE
+from sparsebeat.solvers.lanes import CACHE_LINE, prefetch
 from sparsebeat.solvers.oomp_rough import BLOCK, NEGLIGIBLE, ROUNDING
-from sparsebeat.solvers.oomp_vectors import prefetch
 
 DEPENDENT = 1e-10
 """An atom with less novelty than this lies in the span of the chosen ones."""

@@ -10,11 +10,10 @@ from typing import Any, NamedTuple
 
 import numpy as np
 from numba import njit
+from numba.cpython.unsafe.numbers import trailing_zeros
 
 from sparsebeat.arrays import Array, IntArray
-from sparsebeat.solvers import oomp_vectors as vectors
-from sparsebeat.solvers.lanes import LANES
-from sparsebeat.solvers.oomp_vectors import if_above, load, padded_rows, store, zeros
+from sparsebeat.solvers.lanes import LANES, aligned, bits_of, filled, if_less, largest, load, store
 
 ROUNDING = 5e-7
 """The error allowed for in one rough inner product; 8 times single precision's unit."""
@@ -50,6 +49,13 @@ class Scratch(NamedTuple):
     """For each block, a bit for each chosen atom whose row counts there."""
 
 
+def padded_rows(rows: int, columns: int, dtype: type = np.float32, unit: int = LANES) -> Any:
+    """Return aligned rows whose first `columns` are not set, with zeros to a multiple of `unit`."""
+    array = aligned((rows, columns + -columns % unit), dtype)
+    array[:, columns:] = 0
+    return array
+
+
 def scratch(size: int, limit: int) -> Scratch:
     """Return room for paths of up to `limit` steps over `size` atoms."""
     novelty, keys = padded_rows(2, size, unit=BLOCK)
@@ -68,7 +74,7 @@ def weigh(inverse: Array, overlaps: Array, scale: float) -> float:
     """
     k, width = len(overlaps), inverse.shape[1]
     for start in range(0, k + 1, LANES):
-        total = zeros(inverse)
+        total = filled(inverse, 0)
         for i in range(start, k):
             total = total - load(inverse, i * width + start) * overlaps[np.uint32(i)]
         store(inverse, k * width + start, total * scale)
@@ -85,16 +91,16 @@ def select(peaks: Array, chosen: IntArray, care: float, scratch: Scratch) -> flo
     weights, width = scratch.inverse[len(chosen) - 1], peaks.shape[1]
     least, most_left_out = care * NEGLIGIBLE, np.int32(0)
     for start in range(0, width, LANES):
-        left_out = zeros(peaks)
+        left_out = filled(peaks, 0)
         for first in range(0, len(chosen), BITS):
-            marks = zeros(scratch.wanted)
+            marks = filled(scratch.wanted, 0)
             for bit in range(min(BITS, len(chosen) - first)):
                 i = np.uint32(first + bit)
                 added = load(peaks, chosen[i] * width + start) * abs(weights[i])
-                marks = if_above(added, least, marks + (1 << bit), marks)
-                left_out = if_above(added, least, left_out, left_out + added)
+                marks = if_less(least, added, marks + (1 << bit), marks)
+                left_out = if_less(least, added, left_out, left_out + added)
             store(scratch.wanted, first // BITS * width + start, marks)
-        most_left_out = max(most_left_out, vectors.largest(vectors.bits_of(left_out)))
+        most_left_out = max(most_left_out, largest(bits_of(left_out)))
     return float(np.int32(most_left_out).view(np.float32))
 
 
@@ -113,21 +119,21 @@ def advance(
     `share` is the signal's part along it, `doubt` the error in its overlaps, and `margin` that
     in the correlations. Each block is finished at once, while the next is on its way from memory.
     """
-    k, width, top = len(chosen), rough_gram.shape[1], zeros(scratch.keys)
+    k, width, top = len(chosen), rough_gram.shape[1], filled(scratch.keys, 0)
     weights = scratch.inverse[max(k - 1, 0)]
     for start in range(0, width, BLOCK):
-        low = high = zeros(rough_gram)
+        low = high = filled(rough_gram, 0)
         for word in range((k + BITS - 1) // BITS):
             bits = np.uint64(scratch.wanted[word, np.uint32(start) // np.uint32(BLOCK)])
             while bits:
-                i = np.uint64(word * BITS) + vectors.lowest_bit(bits)
+                i = np.uint64(word * BITS) + trailing_zeros(bits)
                 place = chosen[i] * width + start
                 low = low + load(rough_gram, place) * weights[i]
                 high = high + load(rough_gram, place + LANES) * weights[i]
                 bits &= bits - np.uint64(1)
         top = _bound(low, start, share, doubt, margin, correlation, scratch, top)
         top = _bound(high, start + LANES, share, doubt, margin, correlation, scratch, top)
-    return vectors.largest(top)
+    return largest(top)
 
 
 @helper
@@ -143,16 +149,16 @@ def _bound(
 ) -> Any:
     """Update the atoms from `start` on, and raise `top` to their keys."""
     remaining = load(correlation, start) - overlap * share
-    taken = vectors.magnitude(overlap) + doubt
+    taken = abs(overlap) + doubt
     new = load(scratch.novelty, start) - taken * taken
-    most = vectors.magnitude(remaining) + margin
-    bound = vectors.bits_of(most * most / new)
+    most = abs(remaining) + margin
+    bound = bits_of(most * most / new)
     # No gain exceeds the signal's energy. This also catches what is negative or overflowed.
-    keys = (if_above(bound, TWO, TWO, bound) & ~scratch.mask) + load(scratch.numbers, start)
+    keys = (if_less(TWO, bound, TWO, bound) & ~scratch.mask) + load(scratch.numbers, start)
     store(correlation, start, remaining)
     store(scratch.novelty, start, new)
     store(scratch.keys, start, keys)
-    return if_above(keys, top, keys, top)
+    return if_less(top, keys, keys, top)
 
 
 @helper
