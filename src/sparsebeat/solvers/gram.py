@@ -1,15 +1,11 @@
 """Gram matrices of sparse measurements of a wavelet basis, in single precision."""
 
-from collections.abc import Iterator, Sequence
-
 import numpy as np
 from scipy.sparse import csr_array
 
 from sparsebeat.arrays import Array, IntArray
 from sparsebeat.compiling import kernel
-from sparsebeat.metrics import energy
 from sparsebeat.solvers.lanes import LANES, aligned_zeros, load, store, tile_count
-from sparsebeat.solvers.omp import Stage, Unfinished, pursue
 
 _ROWS = 128  # Multiplied together, so that their entries stay in the cache.
 
@@ -51,31 +47,6 @@ class TiledBasis:
             product,
         )
         return product
-
-
-def pursue_nested(
-    matrix: Array, y: Array, counts: Sequence[int], stages: Sequence[Stage], atoms: int
-) -> Iterator[Array]:
-    """Yield what `pursue` finds from the first m rows of `matrix` and of y, for ascending m.
-
-    A few signals choose few of the atoms, and much the same ones for the next m. So those
-    rows of the Gram matrix are carried forward together, with all that the earlier half of the
-    stages search. Any other row is made on demand, at several times the cost.
-    """
-    gram = aligned_zeros((atoms, matrix.shape[1]), np.float32)
-    summed = np.zeros(atoms, np.int64)
-    correlations, done = np.zeros((len(y), atoms)), 0
-    early, likely = min(stages[len(stages) // 2].columns, atoms), np.arange(0)
-    for m in counts:
-        added = matrix[done:m]
-        gram[:early] += added[:, :early].T @ added
-        gram[likely] += added[:, likely].T @ added
-        summed[:early] = summed[likely] = m
-        correlations += (y[:, done:m].astype(np.float32) @ added)[:, :atoms]
-        unfinished = Unfinished(matrix[:m], summed)
-        coefficients = pursue(gram, correlations, energy(y[:, :m]), stages, unfinished)
-        likely, done = early + np.flatnonzero(coefficients[:, early:].any(axis=0)), m
-        yield coefficients
 
 
 @kernel(_nrt=False)

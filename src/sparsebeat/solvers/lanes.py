@@ -74,6 +74,16 @@ def bits_of(vector: Array) -> Array:
     return vector.view(f"i{vector.itemsize}")
 
 
+def as_floats(vector: Array) -> Array:
+    """Return 32-bit integers in single precision."""
+    return vector.astype(np.float32)
+
+
+def pair_products(pairs: Array, pair: int) -> Array:
+    """Return each lane's inner product with `pair`. Each is two 16-bit integers in one of 32."""
+    return pairs.view(np.int16).reshape(-1, 2) @ np.int32([pair]).view(np.int16).astype(np.int32)
+
+
 def tile_count(length: int) -> int:
     """Return how many tiles hold `length` numbers."""
     return -(-length // LANES)
@@ -153,6 +163,8 @@ type_callable(if_less)(lambda _: lambda a, b, then, other: _first_vector(then, o
 type_callable(total)(lambda _: lambda vector: vector.dtype)
 type_callable(largest)(lambda _: lambda vector: vector.dtype)
 type_callable(bits_of)(lambda _: lambda vector: _integers_like(vector))
+type_callable(as_floats)(lambda _: lambda vector: Vector(types.float32, vector.count))
+type_callable(pair_products)(lambda _: lambda pairs, pair: pairs)
 type_callable(abs)(lambda _: lambda vector: _first_vector(vector))
 
 
@@ -231,6 +243,21 @@ def _if_less(context: Any, builder: Any, signature: Any, arguments: Any) -> Any:
 @lower_builtin(bits_of, Vector)
 def _bits_of(context: Any, builder: Any, signature: Any, arguments: Any) -> Any:
     return builder.bitcast(arguments[0], context.get_value_type(_integers_like(signature.args[0])))
+
+
+@lower_builtin(as_floats, Vector)
+def _as_floats(context: Any, builder: Any, signature: Any, arguments: Any) -> Any:
+    return builder.sitofp(arguments[0], context.get_value_type(signature.return_type))
+
+
+@lower_builtin(pair_products, Vector, types.Integer)
+def _pair_products(context: Any, builder: Any, signature: Any, arguments: Any) -> Any:
+    # LLVM knows this pattern, and makes one instruction of it where the processor has one.
+    count = 2 * signature.return_type.count
+    halves, widened = (ir.VectorType(ir.IntType(bits), count) for bits in (16, 32))
+    operands = _operands(context, builder, signature.args, arguments, signature.return_type)
+    product = builder.mul(*(builder.sext(builder.bitcast(v, halves), widened) for v in operands))
+    return builder.add(*(_shuffled(builder, product, range(first, count, 2)) for first in (0, 1)))
 
 
 @lower_builtin(abs, Vector)

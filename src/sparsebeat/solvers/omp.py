@@ -45,27 +45,38 @@ class Stage(NamedTuple):
     """I: the most atoms that the stage may add."""
 
 
-class Unfinished(NamedTuple):
-    """What a Gram matrix still lacks: its row j holds only the first `summed[j]` rows of A."""
+class Plan(NamedTuple):
+    """Stages as a kernel takes them, and what counts as zero in its precision."""
 
-    matrix: Array
-    """A, contiguous, in the Gram matrix's precision, and as wide: a whole number of tiles."""
-    summed: IntArray
+    columns: IntArray
+    shares: Array
+    iterations: IntArray
+    tiny: float
+    """As a share of the largest correlation."""
+    least_novelty: float
+    """An atom with no more of its energy outside the span of those chosen depends on them."""
 
 
-def pursue(
-    gram: Array,
-    correlations: Array,
-    energies: Array,
-    stages: Sequence[Stage],
-    unfinished: Unfinished | None = None,
-) -> Array:
+def plan(stages: Sequence[Stage], atoms: int, precision: type) -> Plan:
+    """Return the stages for a dictionary of so many atoms."""
+    columns, shares, iterations = map(np.array, zip(*stages, strict=True))
+    tiny = ROUNDING_MARGIN * float(np.finfo(precision).eps)
+    return Plan(
+        np.minimum(columns, atoms),
+        # All of the energy is never reached but by rounding, which must not end a stage.
+        np.where(shares < 1, shares, np.inf),
+        np.minimum(iterations, atoms),
+        tiny,
+        ROUNDING_MARGIN * tiny,
+    )
+
+
+def pursue(gram: Array, correlations: Array, energies: Array, stages: Sequence[Stage]) -> Array:
     """Return c, (signals, atoms), from G = AᵀA, the rows Aᵀy, and each ||y||².
 
     The work is done in the precision of `gram`. Atoms that are zero, or depend on those
     already chosen, are passed over, and a pursuit ends when nothing is left to explain.
-    Rows of an `unfinished` G are completed in place when their atom is chosen. Columns
-    beyond G's square are ignored.
+    Columns beyond G's square are ignored.
     """
     atoms = len(gram)
     if gram.shape[1] < atoms or correlations.shape != (len(energies), atoms):
@@ -74,14 +85,10 @@ def pursue(
             f"{correlations.shape} for {len(energies)} signals."
         )
     precision = np.float32 if gram.dtype == np.float32 else np.float64
-    columns = np.array([min(stage.columns, atoms) for stage in stages])
-    iterations = np.array([min(stage.iterations, atoms) for stage in stages])
-    # All of the energy is never reached but by rounding, which must not end a stage.
-    shares = np.array([stage.energy if stage.energy < 1 else np.inf for stage in stages])
+    limits = plan(stages, atoms, precision)
     # Signals of unit energy stay within the range of single precision.
     norms = np.sqrt(np.where(energies > 0, energies, 1.0))[:, None]
-    tiny = ROUNDING_MARGIN * float(np.finfo(precision).eps)
-    tiles, depth = tile_count(atoms), tile_count(min(iterations.sum(), atoms) + 1)
+    tiles, depth = tile_count(atoms), tile_count(min(limits.iterations.sum(), atoms) + 1)
     capacity = depth * LANES
     starts = aligned_zeros((len(norms), tiles * LANES), precision)
     np.divide(correlations, norms, out=starts[:, :atoms])
@@ -90,13 +97,9 @@ def pursue(
     coefficients = np.zeros(correlations.shape, precision)
     _pursue_all(
         np.ascontiguousarray(gram, precision),
-        *(unfinished or (np.zeros((0, atoms), precision), np.zeros(atoms, np.int64))),
         starts,
-        tiny * np.abs(starts).max(axis=1, initial=0),
-        columns,
-        shares,
-        iterations,
-        ROUNDING_MARGIN * tiny,
+        limits.tiny * np.abs(starts).max(axis=1, initial=0),
+        limits,
         aligned((tiles, capacity, LANES), precision),
         aligned_zeros((2 * depth + tile_count(tiles), capacity, LANES), precision),
         np.full((atoms, tiles + 1), -1, np.int16),
@@ -132,30 +135,12 @@ def _masked_peak(values: Array, mask: Array, tile: int, out: Array, at: int) -> 
     return largest(abs(product))
 
 
-@kernel(_nrt=False)
-def _complete(row: Array, matrix: Array, atom: int, backward: int) -> None:
-    """Add matrix[:, atom] @ matrix to `row`. A change of direction finds rows in the cache."""
-    last = len(matrix) - 1
-    for turn in range(0, last + 1, 2):
-        first = last // 2 * 2 - turn if backward else turn
-        second = min(first + 1, last)
-        a, b = matrix[first, atom], matrix[second, atom] * matrix.dtype.type(second > first)
-        for at in range(0, len(row), LANES):
-            added = load(matrix, (first, at), LANES) * a + load(matrix, (second, at), LANES) * b
-            store(row, (at,), load(row, (at,), LANES) + added)
-
-
 @kernel(error_model="numpy", fastmath={"reassoc", "contract"}, _nrt=False)
 def _pursue_all(
     gram: Array,
-    matrix: Array,
-    summed: IntArray,
     starts: Array,
     floors: Array,
-    columns: IntArray,
-    shares: Array,
-    iterations: IntArray,
-    least_novelty: float,
+    limits: Plan,
     kept: Array,
     factor: Array,
     lists: IntArray,
@@ -171,6 +156,7 @@ def _pursue_all(
     tiles of the chosen rows of G that are not zero, and `slots[tile]` says whose they are.
     `lists[atom]` lists those tiles of a row, once it has been chosen, and ends in -1.
     """
+    columns, shares, iterations, _, least_novelty = limits
     atoms, tiles, depth = len(gram), len(counts), kept.shape[1] // LANES
     # T in tiles, its transpose, and the largest entry of each tile of the chosen rows of G.
     by_rows, by_columns, peaks = factor, factor[depth:], factor[2 * depth :]
@@ -221,9 +207,6 @@ def _pursue_all(
                 untried[best] = searched[best] = 0
 
                 row = gram[best]
-                if summed[best] < len(matrix):
-                    _complete(row, matrix[summed[best] :], best, chosen % 2)
-                    summed[best] = len(matrix)
                 listed = lists[best]
                 if listed[0] < 0:
                     last = 0

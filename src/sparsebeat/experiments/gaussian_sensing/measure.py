@@ -1,8 +1,8 @@
 """TOMP on sparse Gaussian measurements, by wavelet and ratio (Tamboli 2015, Fig. 3.2).
 
 A trial draws one matrix for the largest m, and each smaller m takes its first rows. So
-every m meets `trials` independent matrices, while what a trial needs of the Gram matrix is
-carried from one m to the next.
+every m meets `trials` independent matrices, while the Gram matrix is carried from
+one m to the next.
 """
 
 from itertools import product
@@ -25,7 +25,7 @@ from sparsebeat.metrics import centred_energy, energy, error_budget, r2
 from sparsebeat.records.snippets import Snippets
 from sparsebeat.seeds import generator
 from sparsebeat.sensing.matrices import sparse_gaussian
-from sparsebeat.solvers.gram import pursue_nested
+from sparsebeat.solvers.nested import pursue_nested
 from sparsebeat.tables import Outputs, Tables
 
 COLUMNS = ["trial", "wavelet", "factor", "measurements", "record", "lead", "r2"]
