@@ -15,6 +15,7 @@ from llvmlite import ir
 from numba import types
 from numba.core import cgutils
 from numba.extending import lower_builtin, models, register_model, type_callable
+from numpy.typing import NDArray
 
 from sparsebeat.arrays import Array
 from sparsebeat.compiling import kernel
@@ -23,35 +24,36 @@ LANES = 32
 """The numbers in a tile, and in a vector unless told otherwise."""
 CACHE_LINE = 64
 
+Numbers = NDArray[Any]
 Index = tuple[int, ...] | int
 """One number is a place in the flattened array."""
 
 
-def load(array: Array, index: Index, count: int = LANES) -> Array:
+def load(array: Numbers, index: Index, count: int = LANES) -> Numbers:
     """Return the `count` values from `index` on, in C order; `count` is a constant."""
     return _from(array, index)[:count].copy()
 
 
-def store(array: Array, index: Index, vector: Array) -> None:
+def store(array: Numbers, index: Index, vector: Numbers) -> None:
     """Undo `load`."""
     _from(array, index)[: len(vector)] = vector
 
 
-def prefetch(array: Array, index: Index) -> None:
+def prefetch(array: Numbers, index: Index) -> None:
     """Ask for the cache line at `index`, without waiting for it."""
 
 
-def _from(array: Array, index: Index) -> Array:
+def _from(array: Numbers, index: Index) -> Numbers:
     first = np.ravel_multi_index(index, array.shape) if isinstance(index, tuple) else index
     return array.reshape(-1)[first:]
 
 
-def filled(array: Array, value: float, count: int = LANES) -> Array:
+def filled(array: Numbers, value: float, count: int = LANES) -> Numbers:
     """Return `count` times `value`, in the precision of `array`."""
     return np.full(count, value, array.dtype)
 
 
-def if_less(a: Any, b: Any, then: Any, otherwise: Any) -> Array:
+def if_less(a: Any, b: Any, then: Any, otherwise: Any) -> Numbers:
     """Return, lane by lane, `then` if a < b, and else `otherwise`. Integers count as unsigned."""
     a, b = np.broadcast_arrays(a, b)
     if a.dtype.kind == "i":
@@ -59,29 +61,30 @@ def if_less(a: Any, b: Any, then: Any, otherwise: Any) -> Array:
     return np.where(a < b, then, otherwise)
 
 
-def total(vector: Array) -> float:
+def total(vector: Numbers) -> float:
     """Return the sum of the lanes, whose number is a power of two."""
     return vector.sum()
 
 
-def largest(vector: Array) -> Any:
+def largest(vector: Numbers) -> Any:
     """Return the largest lane. Floating-point numbers must not be negative."""
     return vector.max()
 
 
-def bits_of(vector: Array) -> Array:
+def bits_of(vector: Numbers) -> Numbers:
     """Return the bits of floating-point numbers as integers; positive ones keep their order."""
     return vector.view(f"i{vector.itemsize}")
 
 
-def as_floats(vector: Array) -> Array:
+def as_floats(vector: Numbers) -> Numbers:
     """Return 32-bit integers in single precision."""
     return vector.astype(np.float32)
 
 
-def pair_products(pairs: Array, pair: int) -> Array:
+def pair_products(pairs: Numbers, pair: int) -> Numbers:
     """Return each lane's inner product with `pair`. Each is two 16-bit integers in one of 32."""
-    return pairs.view(np.int16).reshape(-1, 2) @ np.int32([pair]).view(np.int16).astype(np.int32)
+    halves = np.array([pair], np.int32).view(np.int16)
+    return pairs.view(np.int16).reshape(-1, 2) @ halves.astype(np.int32)
 
 
 def tile_count(length: int) -> int:

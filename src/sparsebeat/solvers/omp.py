@@ -26,6 +26,7 @@ from sparsebeat.solvers.lanes import (
     filled,
     largest,
     load,
+    prefetch,
     store,
     tile_count,
 )
@@ -214,19 +215,17 @@ def _pursue_all(
                         listed[last] = tile
                         last += _masked_peak(row, ones, tile, drift, 0) > 0
                     listed[last] = -1
-                for tile in range(tiles):
-                    peaks[tile // LANES, chosen, tile % LANES] = 0
                 for tile in listed:
                     if tile < 0:
                         break
-                    peak = _masked_peak(row, untried, tile, kept[tile], counts[tile])
-                    peaks[tile // LANES, chosen, tile % LANES] = peak
+                    prefetch(row, tile * LANES)
+                    prefetch(row, tile * LANES + LANES // 2)
 
                 # What is left of the atom outside the span of those chosen.
                 last = 0
-                for slot in range(chosen):
-                    overlap = overlaps[slot] = row[support[slot]]
-                    touching[np.uint32(last)] = slot
+                for entry in range(counts[winner]):
+                    slot = touching[np.uint32(last)] = slots[winner, entry]
+                    overlap = overlaps[slot] = kept[winner, entry, best % LANES]
                     last += overlap != 0
                 blocks = -(-chosen // LANES)
                 for block in range(blocks - 1, -1, -1):
@@ -262,11 +261,15 @@ def _pursue_all(
                     store(by_rows, (part, chosen, 0), load(direction, (part * LANES,), LANES))
                 for slot in range(chosen + 1):
                     by_columns[block, slot, lane] = direction[slot]
+                for block in range(len(peaks)):
+                    store(peaks, (block, chosen, 0), filled(peaks, 0))
                 for tile in listed:
                     if tile < 0:
                         break
+                    peak = _masked_peak(row, untried, tile, kept[tile], counts[tile])
+                    peaks[tile // LANES, chosen, tile % LANES] = peak
                     slots[tile, counts[tile]] = chosen
-                    counts[tile] += peaks[tile // LANES, chosen, tile % LANES] > 0
+                    counts[tile] += peak > 0
                 support[chosen] = best
                 chosen += 1
                 explained += step * step
