@@ -8,10 +8,10 @@ Equal weights give basis pursuit denoising (BPDN). The limit λ = 0 is basis pur
 minimise Σ wᵢ|sᵢ| subject to Θs = y (Chen, Donoho and Saunders, 1998).
 
 The method is Peaceman–Rachford splitting, a form of ADMM, in restarted Halpern
-iterations. One eigendecomposition serves every signal, step size and penalty. At first an
-iteration is one dense and one sparse float32 product for a whole batch. Soon it is clear which
-atoms matter to a signal, and only the last iteration of an epoch visits the others. A signal
-stops when its duality gap, over all atoms, proves that it is close enough to the optimum.
+iterations. One eigendecomposition serves every signal, step size and penalty. An epoch of
+iterations visits only the atoms that are near or above their threshold. Between epochs, two dense
+float32 products for all signals bring in the other atoms. A signal stops when its duality gap,
+over all atoms, proves that it is close enough to the optimum.
 """
 
 from typing import NamedTuple
@@ -20,22 +20,21 @@ import numpy as np
 
 from sparsebeat.arrays import Array, BoolArray, IntArray
 from sparsebeat.errors import InputError
-from sparsebeat.solvers.l1_kernel import GROUP, iterate
+from sparsebeat.solvers.l1_kernel import FULL_SCALE, iterate
 from sparsebeat.solvers.lanes import LANES, aligned_zeros, tile_count
+from sparsebeat.solvers.shorts import GROUP
 
 GAP = 1e-3
 MAX_ITERATIONS = 4000
 
-_BATCH = 128  # Signals iterated together: enough for BLAS, few enough for the cache.
 # The next ones change the number of iterations, never the problem that is solved.
-_FIRST_STEP = 0.3
+_FIRST_STEP = 0.35
 _STEP_RANGE = 10  # A much smaller step would drown in rounding errors.
 _SHORTEST_EPOCH = 10
 _EPOCH_SHARE = 0.25  # Of the iterations so far.
 _SIZE_EXPONENT = -0.75  # A heavily weighted coefficient is small, and so takes small steps.
-_SETTLED = 20  # Iterations after which few atoms still cross the threshold from afar.
-_MARGIN_SPAN = 9  # Over the iterations so far: the share of the threshold within which atoms
-_NARROWEST_MARGIN = 0.25  # are watched, and the least such share.
+_MARGINS = (0.1, 0.7)  # Atoms within a share of their threshold are watched. In this range,
+_MARGIN_SPAN = 3  # the share is this number over the iterations so far.
 
 _RANK_TOLERANCE = 1e-6  # Singular values below this share of the largest count as zero.
 
@@ -48,6 +47,23 @@ class L1Solution(NamedTuple):
     """(objective − a lower bound on the optimum) / objective."""
     iterations: IntArray
     converged: BoolArray
+
+
+class _State(NamedTuple):
+    """The unfinished signals, one a row. Each seeks the least Σ cost·|x| + ½ Σ (b − Vx)²/slack."""
+
+    targets: Array
+    slack: Array
+    steps: Array
+    sparse: Array
+    residuals: Array
+    """b − V `sparse`."""
+    multipliers: Array
+    pulls: Array
+    """Vᵀ `multipliers`."""
+
+    def of(self, rows: IntArray | BoolArray) -> "_State":
+        return _State(*(each[rows] for each in self))
 
 
 class L1Solver:
@@ -70,22 +86,26 @@ class L1Solver:
         self._sizes = weights**_SIZE_EXPONENT
         self._costs = (weights * self._sizes).astype(np.float32)
 
-        free, penalised = matrix[:, self._free], matrix[:, ~self._free]
+        free, penalised = (matrix.compress(each, axis=1) for each in (self._free, ~self._free))
         self._fit_free = np.linalg.pinv(free, _RANK_TOLERANCE)
         self._free_share = self._fit_free @ penalised
-        reduced = (penalised - free @ self._free_share) * self._sizes
+        reduced = free @ -self._free_share
+        reduced += penalised
+        reduced *= self._sizes
         squares, left = np.linalg.eigh(reduced @ reduced.T)
-        largest = max(squares[-1], np.max(np.sum(penalised**2, 0) * self._sizes**2, initial=0))
+        energies = np.einsum("ij,ij->j", penalised, penalised) * self._sizes**2
+        largest = energies.max(initial=squares[-1])
         kept = squares > _RANK_TOLERANCE**2 * largest
         singular = np.sqrt(squares[kept])
         # In these coordinates the rows are orthonormal: ‖y − Θs‖ = ‖Σ(b − Vx)‖.
-        self._whiten = left[:, kept] / singular
-        # V is padded with zeros to whole tiles, and with one atom that is zero.
-        rank, atoms = len(singular), len(weights)
-        self._columns = aligned_zeros((atoms + 1, tile_count(rank) * LANES), np.float32)
-        self._columns[:atoms, :rank] = reduced.T @ self._whiten
-        self._rows = np.ascontiguousarray(self._columns[:, :rank].T)
-        self._singular = singular
+        # V and Σ are padded to whole tiles, with measurements that are always zero.
+        self._rank = len(singular)
+        padding = (0, tile_count(self._rank) * LANES - self._rank)
+        self._whiten = np.pad(left[:, kept] / singular, ((0, 0), padding))
+        self._singular = np.pad(singular, padding, "edge")
+        self._columns = (reduced.T @ self._whiten).astype(np.float32)
+        self._shorts = aligned_zeros(self._columns.shape, np.int16)
+        self._shorts[:] = np.rint(self._columns * FULL_SCALE)
         self._free_atoms = free
 
     def solve(
@@ -110,16 +130,14 @@ class L1Solver:
         targets = (y - fitted @ self._free_atoms.T) @ self._whiten
         scaled, gaps, iterations = self._iterate(targets, penalty, gap, max_iterations)
         penalised = scaled * self._sizes
-        coefficients = np.empty((len(y), len(self._free)))
-        coefficients[:, ~self._free] = penalised
-        coefficients[:, self._free] = fitted - penalised @ self._free_share.T
+        both = np.hstack([penalised, fitted - penalised @ self._free_share.T])
+        coefficients = both.take(np.argsort(np.argsort(self._free, kind="stable")), axis=1)
         return L1Solution(coefficients, gaps, iterations, gaps <= gap)
 
     def _iterate(
         self, targets: Array, penalty: float, gap: float, max_iterations: int
     ) -> tuple[Array, Array, IntArray]:
-        rank, atoms = len(self._rows), len(self._costs)
-        best = np.zeros((len(targets), atoms), np.float32)
+        best = np.zeros((len(targets), len(self._costs)), np.float32)
         iterations = np.zeros(len(targets), int)
         # Each signal is scaled to norm 1, which keeps any unit within float32's range.
         norms = np.linalg.norm(targets, axis=1, keepdims=True)
@@ -127,88 +145,85 @@ class L1Solver:
         unit = (targets / norms).astype(np.float32)
         # Zero is optimal where no atom correlates with y by more than its penalty.
         top = self._singular.max(initial=0) ** 2
-        pull = (unit * (self._singular**2 / top).astype(np.float32)) @ self._rows[:, :atoms]
-        strongest = np.max(np.abs(pull) / self._costs, axis=1, initial=0) * norms[:, 0] * top
-        gaps = np.where(strongest <= penalty, 0.0, np.inf)
+        pulls = (unit * (self._singular**2 / top).astype(np.float32)) @ self._columns.T
+        gaps = np.where(self._strongest(pulls) * norms[:, 0] * top <= penalty, 0.0, np.inf)
         active = np.flatnonzero(gaps)
         if not active.size:
             return best, gaps, iterations
 
-        slack = (penalty / norms / self._singular**2).astype(np.float32)
-        primal, dual = unit @ self._rows[:, :atoms], np.zeros_like(best)
-        first_step = _FIRST_STEP * atoms / rank / np.linalg.norm(self._costs)
-        steps = np.full((len(targets), 1), first_step, np.float32)
+        first_step = _FIRST_STEP * len(self._costs) / self._rank / np.linalg.norm(self._costs)
+        slack = (penalty / norms[active] / self._singular**2).astype(np.float32)
+        now = self._start(unit[active], slack, float(first_step))
         done = 0
         while active.size and done < max_iterations:
             length = min(max(_SHORTEST_EPOCH, int(_EPOCH_SHARE * done)), max_iterations - done)
-            watch = 1 - max(_NARROWEST_MARGIN, _MARGIN_SPAN / done) if done >= _SETTLED else 0.0
-            for rows in np.array_split(active, -(-active.size // _BATCH)):
-                best[rows], gaps[rows], primal[rows], dual[rows], steps[rows] = self._epoch(
-                    unit[rows], slack[rows], primal[rows], dual[rows], steps[rows], length, watch
-                )
-            steps.clip(first_step / _STEP_RANGE, first_step * _STEP_RANGE, out=steps)
+            self._epoch(now, length, 1 - np.clip(_MARGIN_SPAN / max(done, 1), *_MARGINS))
+            now.steps.clip(first_step / _STEP_RANGE, first_step * _STEP_RANGE, out=now.steps)
             done += length
             iterations[active] = done
-            active = active[gaps[active] > gap]
+
+            # An estimate costs a dense product, so it is made only where it may be good enough.
+            bounds, likely = self._bounds(now)
+            near = np.flatnonzero((bounds >= (1 - gap) * likely) | (done == max_iterations))
+            if near.size:
+                best[active[near]], objectives = self._estimates(now.of(near))
+                gaps[active[near]] = np.maximum(1 - bounds[near] / objectives, 0)
+                going = gaps[active] > gap
+                active, now = active[going], now.of(going)
         return best * norms, gaps, iterations
 
-    def _halpern(
-        self, targets: Array, damping: Array, anchor: Array, steps: Array, length: int, watch: float
-    ) -> tuple[Array, Array, Array, Array]:
-        """Return the last reflected point, the sparse one, V times it, and the correction."""
-        (signals, rank), atoms = targets.shape, len(self._costs)
-        by_atom = np.zeros((4, signals, atoms + 1), np.float32)
-        by_measurement = aligned_zeros((7, signals, self._columns.shape[1]), np.float32)
-        by_atom[0, :, :atoms] = anchor
-        by_measurement[:3, :, :rank] = targets, damping, by_atom[0] @ self._rows.T
-        seen_sparse, lift, correction = by_measurement[4:, :, :rank]
-        listed = np.empty(atoms + GROUP, np.uint32)
-        state = steps[:, 0].copy(), self._costs, self._columns, by_atom, by_measurement, listed
-        if watch:
-            iterate(0, length - 1, watch, *state)
-        for count in range(length - 1 if watch else 0, length):
-            if count:
-                np.matmul(lift, self._rows, out=by_atom[1])
-            iterate(count, count + 1, 0.0, *state)
-        return by_atom[1, :, :atoms], by_atom[3, :, :atoms], seen_sparse, correction
+    def _start(self, targets: Array, slack: Array, step: float) -> _State:
+        """Return the state whose anchor is the fit of least norm."""
+        steps = np.full((len(targets), 1), step, np.float32)
+        multipliers = targets / (steps + slack)
+        pulls = multipliers @ self._columns.T
+        sparse = np.zeros_like(pulls)
+        return _State(targets, slack, steps, sparse, targets.copy(), multipliers, pulls)
 
-    def _epoch(
-        self,
-        targets: Array,
-        slack: Array,
-        primal: Array,
-        dual: Array,
-        steps: Array,
-        length: int,
-        watch: float,
-    ) -> tuple[Array, Array, Array, Array, Array]:
-        """Run one Halpern sequence; return the estimate, its gap, and where to restart."""
-        point, sparse, seen_sparse, correction = self._halpern(
-            targets, steps / (steps + slack), primal + steps * dual, steps, length, watch
-        )
-        push = (correction / 2) @ self._rows[:, :-1]
-        fitting = point + push
+    def _strongest(self, pulls: Array) -> Array:
+        """Return each signal's largest pull on an atom, as a share of that atom's cost."""
+        shares = pulls / self._costs
+        return np.abs(shares, out=shares).max(axis=1, initial=0)
 
-        # Objectives and bounds are in units of λ, so they hold for basis pursuit too.
-        multipliers = correction / (2 * steps)
-        misfit = np.sum(slack * multipliers**2, axis=1) / 2
-        estimate, objective = fitting, np.abs(fitting) @ self._costs + misfit
-        if slack.all():
-            sparse_misfit = np.sum((targets - seen_sparse) ** 2 / slack, axis=1) / 2
-            rival = np.abs(sparse) @ self._costs + sparse_misfit
-            if (rival < objective).any():
-                estimate = np.where((rival < objective)[:, None], sparse, fitting)
-            objective = np.minimum(rival, objective)
-        # Shrunk until no atom's correlation exceeds its cost, the multipliers give a bound.
-        push /= self._costs
-        shrink = 1 / np.maximum(1, np.abs(push, out=push).max(axis=1) / steps[:, 0])
-        bound = shrink * np.sum(multipliers * targets, axis=1) - shrink**2 * misfit
-        gaps = np.maximum(1 - bound / objective, 0)
-
+    def _epoch(self, now: _State, length: int, watch: float) -> None:
+        """Advance every signal by one Halpern sequence."""
+        targets, slack, steps, sparse, residuals, multipliers, pulls = now
+        changes, moved = np.empty_like(targets), np.empty_like(steps)
+        damping, misses = steps / (steps + slack), residuals - slack * multipliers
+        problem = self._shorts, self._costs, steps.ravel(), damping, misses, pulls
+        iterate(length, watch, *problem, sparse, changes, moved.ravel(), *self._room())
+        multipliers += changes / (2 * steps)
+        np.subtract(targets, sparse @ self._columns, out=residuals)
+        np.matmul(multipliers, self._columns.T, out=pulls)
         # The step leans toward the ratio of how far the two variables moved.
-        new_dual = (sparse - point) / steps
-        primal -= fitting
-        dual -= new_dual
-        moved, dual_moved = (np.sqrt(np.vecdot(each, each))[:, None] for each in (primal, dual))
-        balance = (moved + 1e-7) / (steps * dual_moved + 1e-7)
-        return estimate, gaps, fitting, new_dual, steps * balance**0.25
+        dual_moved = np.sqrt(np.vecdot(changes, changes))[:, None] / 2
+        steps *= ((moved + 1e-7) / (dual_moved + 1e-7)) ** 0.25
+
+    def _room(self) -> tuple[Array, ...]:
+        """Return the arrays that `iterate` works in."""
+        size = tile_count(max(self._shorts.shape) + GROUP) * LANES
+        kinds = {np.int64: (size,), np.float32: (6, size), np.int16: (size,), np.int32: (size,)}
+        return tuple(aligned_zeros(shape, kind) for kind, shape in kinds.items())
+
+    # Objectives and bounds are in units of λ, so they hold for basis pursuit too.
+
+    def _bounds(self, now: _State) -> tuple[Array, Array]:
+        """Return a lower bound on each optimum, and the Lagrangian as a guess at it."""
+        misfit = np.vecdot(now.slack * now.multipliers, now.multipliers) / 2
+        # Shrunk until no atom's pull exceeds its cost, the multipliers give a bound.
+        shrink = 1 / np.maximum(1, self._strongest(now.pulls))
+        bounds = shrink * np.vecdot(now.multipliers, now.targets) - shrink**2 * misfit
+        fit = np.vecdot(now.multipliers, now.residuals) - misfit
+        return bounds, np.abs(now.sparse) @ self._costs + fit
+
+    def _estimates(self, now: _State) -> tuple[Array, Array]:
+        """Return the sparse point or the nearest that fits, whichever is better, and its value."""
+        allowed = now.slack * now.multipliers
+        estimates = now.sparse + (now.residuals - allowed) @ self._columns.T
+        objectives = np.abs(estimates) @ self._costs + np.vecdot(allowed, now.multipliers) / 2
+        if now.slack.all():
+            misfit = np.vecdot(now.residuals / now.slack, now.residuals) / 2
+            rivals = np.abs(now.sparse) @ self._costs + misfit
+            estimates[rivals < objectives] = now.sparse[rivals < objectives]
+            objectives = np.minimum(rivals, objectives)
+        return estimates, objectives

@@ -1,108 +1,106 @@
-"""The compiled part of `solvers.l1`: its iterations.
+"""The compiled part of `solvers.l1`: one epoch of Halpern iterations.
 
 With V the whitened matrix, whose rows are orthonormal, the point of iteration t is
 
-    home(t) · anchor + Vᵀ lift + t / (t + 1) · trail.
+    anchor + Vᵀ lift + t / (t + 1) · trail.
 
 `lift` has one entry a measurement, and `trail` is zero on atoms that have not yet passed the
-threshold. So an atom that stays below it needs no work until its value is asked for.
+threshold. So an atom that stays below it needs no work. Both are changes since the epoch began,
+which shrink as the solve converges, and so their products with V need only 16 bits.
 """
 
 import numpy as np
 
 from sparsebeat.arrays import Array, IntArray
 from sparsebeat.compiling import kernel
-from sparsebeat.solvers.lanes import LANES, filled, load, store, total
+from sparsebeat.solvers.shorts import GROUP, add_rows, dot_rows
 
-GROUP = 4
-"""Atoms taken in one pass, which spares loads and stores of the vectors that they share."""
+FULL_SCALE = 2**15 - 1
+"""Stands for 1 in V, and for a vector's norm. Then no product of the two overflows 32 bits."""
 
 
-@kernel(error_model="numpy", fastmath={"contract"}, _nrt=False)
+@kernel(error_model="numpy", fastmath={"contract", "reassoc"}, _nrt=False)
+def _shorten(values: Array, count: int, shorts: IntArray) -> float:
+    """Round the first `count` values to 16 bits; return the unit of their product with V."""
+    squares = np.float32(1e-30)
+    for i in range(count):
+        squares += values[i] * values[i]
+    scale = np.float32(FULL_SCALE) / np.sqrt(squares)
+    for i in range(count):
+        shorts[i] = np.int32(np.rint(values[i] * scale))
+    return np.float32(1 / FULL_SCALE) / scale
+
+
+@kernel(error_model="numpy", fastmath={"contract", "nnan", "nsz"}, _nrt=False)
 def iterate(
-    first: int,
-    last: int,
+    length: int,
     watch: float,
-    steps: Array,
+    columns: IntArray,
     costs: Array,
-    columns: Array,
-    by_atom: Array,
-    by_measurement: Array,
+    steps: Array,
+    damping: Array,
+    misses: Array,
+    pulls: Array,
+    sparse: Array,
+    corrections: Array,
+    moved: Array,
     listed: IntArray,
+    floats: Array,
+    shorts: IntArray,
+    sums: IntArray,
 ) -> None:
-    """Run the Halpern iterations from `first` to before `last` on each signal.
+    """Run `length` iterations on each signal, from the anchor `sparse` + step · `pulls`.
 
-    If `watch` is 0, there is one iteration, and `point` arrives holding Vᵀ lift. Otherwise only
-    atoms whose anchor exceeds that share of their threshold take part, and their part of V
-    stays in the cache. The last row of `columns`, (atoms + 1, m), is zero and fills up groups.
+    Only atoms in use take part, and those whose pull reaches the share `watch` of their cost.
+    `sparse` is advanced by the distance `moved`, and `corrections` gets the last reflection
+    through the fit. The last four arguments are room to work in.
     """
-    atoms, m = len(costs), columns.shape[1]
+    m = misses.shape[1]
+    anchor, limit, old, new = floats[0], floats[1], floats[2], floats[3]
+    trail, lift = floats[4], floats[5]
     for row in range(len(steps)):
-        anchor, point = by_atom[0, row], by_atom[1, row]
-        trail, sparse = by_atom[2, row], by_atom[3, row]
-        targets, damping = by_measurement[0, row], by_measurement[1, row]
-        # A "seen" variable is V times its namesake.
-        seen_anchor, seen_trail = by_measurement[2, row], by_measurement[3, row]
-        seen_sparse, lift = by_measurement[4, row], by_measurement[5, row]
-        correction, step, size = by_measurement[6, row], steps[row], 0
-        # Over a long run, rounding errors would resonate if V trail were only updated.
-        summed, seen_sum = (trail, seen_trail) if watch else (sparse, seen_sparse)
-        if watch:
-            # Those above the threshold come first, so that most later groups add nothing.
-            for low, high in ((1.0, np.inf), (watch, 1.0)):
-                for i in range(atoms):  # Without a branch, which could not be predicted.
-                    listed[size] = i
-                    reach = abs(anchor[i]) / (step * costs[i])
-                    size += (low < reach) & (reach <= high)
+        step, own, pull = steps[row], sparse[row], pulls[row]
+        miss, damp, correction = misses[row], damping[row], corrections[row]
+        size = used = 0
+        for i in range(len(costs)):  # Without a branch, which could not be predicted.
+            listed[size] = i
+            size += (own[i] != 0) | (abs(pull[i]) >= watch * costs[i])
+        for k in range(size):
+            i = listed[k]
+            anchor[k], limit[k], old[k] = own[i] + step * pull[i], step * costs[i], own[i]
+            trail[k] = sums[k] = 0
+        for j in range(m):
+            lift[j] = 0
 
-        for count in range(first, last):
+        for count in range(length):
             share = np.float32(count / (count + 1))
-            home = np.float32((1 - count % 2) / (count + 1))
-            if not watch:
-                for i in range(atoms):
-                    value = point[i] + home * anchor[i] + share * trail[i]
-                    kept = value - min(max(value, -step * costs[i]), step * costs[i])
-                    sparse[i], point[i] = kept, kept + kept - value
-                    trail[i] = kept + kept - share * trail[i]
-                for i in range(atoms):
-                    listed[size] = i
-                    size += sparse[i] != 0
+            unit = _shorten(lift, m, shorts)
+            dot_rows(columns, listed, size if count else 0, shorts, sums)
+            for k in range(size):
+                value = anchor[k] + unit * np.float32(sums[k]) + share * trail[k]
+                new[k] = value - min(max(value, -limit[k]), limit[k])
+                trail[k] = np.float32(2) * (new[k] - old[k]) - share * trail[k]
+            for k in range(used, size):  # Atoms with a trail move to the front.
+                if trail[np.uint64(k)] != 0:
+                    listed[used], listed[k] = listed[k], listed[used]
+                    for kind in range(5):
+                        floats[kind, used], floats[kind, k] = floats[kind, k], floats[kind, used]
+                    used += 1
+
+            unit = _shorten(trail, used, shorts)
             for k in range(GROUP):
-                listed[size + k] = atoms
+                shorts[used + k] = 0
             for j in range(m):
-                seen_sum[j] = 0
+                sums[j] = 0
+            add_rows(columns, listed, used, shorts, sums[:m])
+            share = np.float32((count + 1) / (count + 2))
+            for j in range(m):
+                seen = unit * np.float32(sums[j]) - lift[j]
+                correction[j] = np.float32(2) * damp[j] * (miss[j] - seen)
+                lift[j] = share * (correction[j] - lift[j])
 
-            groups = -(-size // GROUP)
-            for turn in range(groups):
-                # To and fro, so that each pass starts on what the cache still holds.
-                k = GROUP * (groups - 1 - turn if (count + row) % 2 else turn)
-                a, b, c, d = listed[k], listed[k + 1], listed[k + 2], listed[k + 3]
-                if watch:
-                    e = f = g = h = filled(lift, 0, LANES)
-                    for j in range(0, m, LANES):
-                        part = load(lift, (j,), LANES)
-                        e = e + load(columns, (a, j), LANES) * part
-                        f = f + load(columns, (b, j), LANES) * part
-                        g = g + load(columns, (c, j), LANES) * part
-                        h = h + load(columns, (d, j), LANES) * part
-                    lifted = (total(e), total(f), total(g), total(h))
-                    for member in range(min(GROUP, size - k)):
-                        at = listed[k + member]
-                        value = lifted[member] + home * anchor[at] + share * trail[at]
-                        kept = value - min(max(value, -step * costs[at]), step * costs[at])
-                        trail[at] = kept + kept - share * trail[at]
-                p, q, r, s = summed[a], summed[b], summed[c], summed[d]
-                if abs(p) + abs(q) + abs(r) + abs(s) > 0:
-                    for j in range(0, m, LANES):
-                        part = load(seen_sum, (j,), LANES) + load(columns, (a, j), LANES) * p
-                        part = part + load(columns, (b, j), LANES) * q
-                        part = part + load(columns, (c, j), LANES) * r
-                        store(seen_sum, (j,), part + load(columns, (d, j), LANES) * s)
-
-            share_next = np.float32((count + 1) / (count + 2))
-            for j in range(0 if watch else m):
-                seen_trail[j] = seen_sparse[j] + seen_sparse[j] - share * seen_trail[j]
-            for j in range(m):  # The reflection through the fit.
-                seen = seen_trail[j] - home * seen_anchor[j] - lift[j]
-                correction[j] = (damping[j] + damping[j]) * (targets[j] - seen)
-                lift[j] = share_next * (correction[j] - lift[j])
+        squares = np.float32(0)
+        for k in range(used):
+            own[listed[k]] = new[k]
+            squares += (new[k] - old[k]) * (new[k] - old[k])
+        moved[row] = np.sqrt(squares)
