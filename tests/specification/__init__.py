@@ -1,0 +1,1 @@
+"""A second decoder, which follows docs/file-format.md line by line in plain Python."""
