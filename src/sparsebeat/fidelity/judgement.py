@@ -5,7 +5,6 @@ from typing import TYPE_CHECKING, Any, NamedTuple
 
 import numpy as np
 
-from sparsebeat import metrics
 from sparsebeat.arrays import Array, BoolArray
 from sparsebeat.fidelity.limits import CAUSES, DURATIONS
 from sparsebeat.fidelity.waves import delineate
@@ -13,7 +12,6 @@ from sparsebeat.fidelity.waves import delineate
 if TYPE_CHECKING:
     from sparsebeat.fidelity.reference import Reference
 
-LOCAL_SECONDS = 0.1
 STRIP_SECONDS = 1.6
 
 
@@ -110,21 +108,7 @@ class Judgement:
         row |= {name: int(flags.sum()) for name, flags in (counts | self.flags).items()}
         changes = self.duration_changes()
         for name in DURATIONS:
-            known = changes[name][np.isfinite(changes[name])]
-            row[f"{name}_ms"] = np.median(known) if 2 * len(known) > len(harmed) else np.nan
-        return row | self._averages()
-
-    def _averages(self) -> dict[str, float]:
-        reference = self.reference
-        original, error = reference.signal[reference.known], self.error[reference.known]
-        if not len(error):
-            return dict.fromkeys(["prdn", "wedd", "rms_uv", "local_uv", "max_uv"], np.nan)
-        width = min(max(round(LOCAL_SECONDS * reference.fs), 1), len(error))
-        sums = np.append(0, np.cumsum(error**2))
-        return {
-            "prdn": float(metrics.prdn(original, original + error)),
-            "wedd": float(metrics.wedd(original, original + error, reference.fs)),
-            "rms_uv": 1e3 * float(np.sqrt(sums[-1] / len(error))),
-            "local_uv": 1e3 * float(np.sqrt((sums[width:] - sums[:-width]).max() / width)),
-            "max_uv": 1e3 * float(np.abs(error).max()),
-        }
+            found = changes[name][np.isfinite(changes[name])]
+            row[f"{name}_ms"] = np.median(found) if 2 * len(found) > len(harmed) else np.nan
+        known = reference.known
+        return row | reference.averages(self.error if known.all() else self.error[known])

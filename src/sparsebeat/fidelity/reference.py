@@ -11,23 +11,28 @@ from functools import cached_property
 
 import numpy as np
 
-from sparsebeat import metrics
 from sparsebeat.arrays import Array, BoolArray, IntArray
 from sparsebeat.errors import InputError
+from sparsebeat.fidelity.averages import Averages
 from sparsebeat.fidelity.judgement import Judgement
 from sparsebeat.fidelity.limits import CAUSES, LIMITS, Limits
+from sparsebeat.fidelity.shapes import (
+    bumps,
+    extended,
+    heights,
+    largest_bumps,
+    shares_along,
+    smooth,
+    spans,
+)
 from sparsebeat.fidelity.waves import (
     ABSENT,
     FAST_SECONDS,
     P_REACH,
     SLOW_SECONDS,
     Waves,
-    above_chord,
-    bumps,
     delineate,
     find_beats,
-    smooth,
-    spans,
 )
 from sparsebeat.records.beats import DETECTED, Beats, bridged
 from sparsebeat.records.record import MILLIVOLTS_PER_UNIT, Channel
@@ -124,10 +129,11 @@ class Reference:
         self.qrs = spans(waves.qrs_onset - margin, waves.qrs_end + margin).clip(0, final)
         self.in_qrs = np.diff(self.qrs, prepend=-1) > 0
         self.qrs_height = np.ptp(self.fast[self.qrs], axis=1)
-        self.p = spans(np.maximum(waves.p_onset, 0), waves.p_end)
-        self.t = spans(np.maximum(waves.t_onset, 0), waves.t_end)
-        self.p_wave, self.t_wave = (above_chord(self.slow, rows) for rows in (self.p, self.t))
-        self.p_height, self.t_height = (_largest(wave) for wave in (self.p_wave, self.t_wave))
+        self.p, self.t = (
+            _stretches(waves.p_onset, waves.p_end),
+            _stretches(waves.t_onset, waves.t_end),
+        )
+        self.p_height, self.t_height = heights(self.slow, *self.p), heights(self.slow, *self.t)
 
         # Where there is no T wave, one may still appear.
         usual = np.minimum(waves.qrs_end + self._samples(0.3), np.append(self.pr[1:], final))
@@ -141,21 +147,16 @@ class Reference:
         self.between = np.zeros(final + 1, dtype=bool)
         self.between[slice(*self.span)] = True
         self.between[self.qrs] = False
-        self.prominence = np.abs(_bumps_all_along(self.fast, self._samples(BUMP_SECONDS)))
 
     def _find_pauses(self, first: IntArray, last: IntArray) -> None:
-        """List the samples from each T wave's end to the next beat, and after the last."""
+        """Note the stretches from each T wave's end to the next beat, and after the last."""
         first = np.minimum(first, np.maximum(last - self._samples(2.5 * BUMP_SECONDS), 0))
-        counts = last - first + 1
-        pause = np.repeat(np.arange(len(first)), counts)
-        starts = np.cumsum(counts) - counts
-        at = first[pause] + np.arange(counts.sum()) - starts[pause]
-        self.pauses = at, self._samples(BUMP_SECONDS), first[pause], last[pause]
-        self.pause_starts = starts[:-1]
+        self.pauses = first, last, self._samples(BUMP_SECONDS)
         self.pause_height = self._largest_bumps(self.slow)
 
     def _largest_bumps(self, slow: Array) -> Array:
-        return np.maximum.reduceat(np.abs(bumps(slow, *self.pauses)), self.pause_starts)
+        sizes = np.abs(largest_bumps(slow, *self.pauses)[1])
+        return np.append(sizes[:-2], sizes[-2:].max())
 
     def _find_spikes(self) -> None:
         half = self._samples(SPIKE_SECONDS)
@@ -178,13 +179,20 @@ class Reference:
         waves = delineate(self.signal, self.fs, self.waves.peak) if self.marked else self.waves
         return waves.durations(self.fs)
 
+    @cached_property
+    def averages(self) -> Averages:
+        """What takes the average errors of a copy, over the samples that are known."""
+        return Averages(self.signal[self.known], self.fs)
+
     def judge(self, copy: Array) -> Judgement:
         """Judge a copy in mV. A beat is lost where the copy has a gap that the original lacks."""
         copy = np.asarray(copy, dtype=float)
         if copy.shape != self.signal.shape:
             raise InputError(f"The copy has {copy.size} samples, the original {self.signal.size}.")
-        dropped = np.flatnonzero(self.known & ~np.isfinite(copy))
-        error = bridged(np.where(self.known, copy - self.signal, np.nan))
+        error, dropped = copy - self.signal, np.empty(0, dtype=np.int64)
+        if not (self.known & np.isfinite(error)).all():
+            dropped = np.flatnonzero(self.known & ~np.isfinite(copy))
+            error = bridged(np.where(self.known, error, np.nan))
         if not len(self):
             return Judgement(self, error, np.empty((0, len(CAUSES))), {})
         excess, changes = self._measure(error)
@@ -195,37 +203,36 @@ class Reference:
         """Return, for each beat, its changes as multiples of their limits, and in µV and ms."""
         limits = self.limits
         slow, fast = smooth(error, self.fs, SLOW_SECONDS), smooth(error, self.fs, FAST_SECONDS)
-        level = slow[self.pr]
+        level, complexes = slow[self.pr], fast[self.qrs]
         repolarisation = slow[self.st_t] - np.interp(self.st_t, np.sort(self.pr), level)
         changes = {
             "p_uv": 1e3 * self._largest_bumps(slow),
-            "qrs_uv": 1e3 * _largest(fast[self.qrs] - level[:, None]),
+            "qrs_uv": 1e3 * _largest(complexes - level[:, None]),
             "st_uv": 1e3 * repolarisation[:, 0],
             "t_uv": 1e3 * _largest(repolarisation),
-            "width_ms": self._widening(fast),
+            "width_ms": (self._stretch * complexes).sum(axis=1),
         }
 
         def beyond(wave: str, least: float, share: float, height: Array) -> Array:
             return changes[f"{wave}_uv"] / np.maximum(least, 1e3 * share * height)
 
-        def loss(wave: Array, change: Array, large: BoolArray | bool = True) -> Array:
-            return np.where(large, -metrics.share_along(wave, change), 0) / (1 - limits.kept)
+        def loss(shares: Array, large: BoolArray | bool = True) -> Array:
+            return np.where(large, -shares, 0) / (1 - limits.kept)
 
-        qrs = above_chord(self.fast, self.qrs), above_chord(fast, self.qrs)
         p_large = 1e3 * self.p_height >= limits.smallest_p_uv
         t_large = 1e3 * self.t_height >= limits.smallest_t_uv
         return {
-            "lost": loss(*qrs),
+            "lost": loss(shares_along(self.fast, fast, *self.qrs.T[[0, -1]].copy())),
             "invented": self._invented(fast),
             "spike": self._spikes_lost(error) / (1 - limits.kept),
-            "p_lost": loss(self.p_wave, above_chord(slow, self.p), p_large),
+            "p_lost": loss(shares_along(self.slow, slow, *self.p), p_large),
             "p_changed": beyond("p", limits.p_uv, limits.p_share, self.pause_height),
             "st": np.abs(changes["st_uv"]) / limits.st_uv,
             "qrs_width": np.abs(changes["width_ms"]) / limits.qrs_width_ms,
             "qrs": beyond("qrs", limits.qrs_uv, limits.qrs_share, self.qrs_height),
             "t": np.maximum(
                 beyond("t", limits.t_uv, limits.t_share, self.t_height),
-                loss(self.t_wave, above_chord(slow, self.t), t_large),
+                loss(shares_along(self.slow, slow, *self.t), t_large),
             ),
         }, changes
 
@@ -244,16 +251,16 @@ class Reference:
         width = 1e3 * (self.waves.qrs_end - self.waves.qrs_onset) / self.fs
         return width[:, None] * (design @ np.linalg.inv(gram)[..., :1])[..., 0]
 
-    def _widening(self, fast: Array) -> Array:
-        return (self._stretch * fast[self.qrs]).sum(axis=1)
-
     def _invented(self, fast: Array) -> Array:
         """Return what has risen between the complexes, against half of a usual one."""
-        now = np.abs(_bumps_all_along(self.fast + fast, self._samples(BUMP_SECONDS)))
         least = max(self.limits.kept * np.median(self.qrs_height), self.limits.qrs_uv / 1e3)
-        risen = (now - self.prominence) / least
+        excess, half = np.zeros(len(self)), self._samples(BUMP_SECONDS)
+        # No bump can grow by more than the error's whole range.
+        if np.ptp(fast) <= least:
+            return excess
+        now, before = (np.abs(_bumps_all_along(x, half)) for x in (self.fast + fast, self.fast))
+        risen = (now - before) / least
         places = np.flatnonzero(self.between & (risen > 1))
-        excess = np.zeros(len(self))
         np.maximum.at(excess, self.owner(places), risen[places])
         return excess
 
@@ -265,17 +272,23 @@ class Reference:
         return lost
 
 
+def _stretches(onsets: IntArray, ends: IntArray) -> tuple[IntArray, IntArray]:
+    """Return the first and last sample of each wave; an absent one has a single sample."""
+    first = np.maximum(onsets, 0)
+    return first, np.maximum(first, ends)
+
+
 def _largest(rows: Array) -> Array:
     return np.abs(rows).max(axis=1)
 
 
 def _bumps_all_along(signal: Array, half: int) -> Array:
-    padded = np.pad(signal, half, mode="edge")
+    padded = extended(signal, half)
     return signal - (padded[: -2 * half] + padded[2 * half :]) / 2
 
 
 def _above_both_sides(signal: Array, half: int) -> Array:
     """Return how far each sample lies outside the range of the two that are `half` away."""
-    padded = np.pad(signal, half, mode="edge")
+    padded = extended(signal, half)
     sides = padded[: -2 * half], padded[2 * half :]
     return np.abs(signal - np.clip(signal, np.minimum(*sides), np.maximum(*sides)))

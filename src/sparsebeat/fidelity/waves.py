@@ -10,9 +10,10 @@ from pathlib import Path
 from typing import Any, NamedTuple
 
 import numpy as np
-from scipy import ndimage
 
 from sparsebeat.arrays import Array, BoolArray, IntArray
+from sparsebeat.compiling import kernel
+from sparsebeat.fidelity.shapes import bumps, knees, largest_bumps, smooth, spans
 from sparsebeat.records.beats import detect_beats
 from sparsebeat.records.formats.wfdb_annotations import read_annotator, symbols
 
@@ -65,53 +66,43 @@ class Waves(NamedTuple):
         }
 
 
-def smooth(signal: Array, fs: float, seconds: float) -> Array:
-    """Return the signal as seen through a Gaussian of that standard deviation."""
-    return ndimage.gaussian_filter1d(signal, seconds * fs, mode="nearest", truncate=3)
+@kernel(_nrt=False)
+def _find_rest(
+    slope: Array, starts: IntArray, step: int, half: int, levels: Array, rests: IntArray, count: int
+) -> None:
+    """Go `count` steps from each start, until no slope within `half` is above the level.
 
-
-def spans(start: IntArray, stop: IntArray) -> IntArray:
-    """Return a row of indices from each start to its stop, which is repeated to fill the row."""
-    stop = np.maximum(start, stop)
-    width = int((stop - start).max(initial=0)) + 1
-    return np.minimum(start[:, None] + np.arange(width), stop[:, None])
-
-
-def above_chord(signal: Array, rows: IntArray) -> Array:
-    """Return each row of samples less the straight line between its first and last."""
-    values = signal[rows]
-    along = (rows - rows[:, :1]) / np.maximum(rows[:, -1:] - rows[:, :1], 1)
-    return values - values[:, :1] - along * (values[:, -1:] - values[:, :1])
-
-
-def bumps(signal: Array, at: IntArray, half: int, first: IntArray, last: IntArray) -> Array:
-    """Return how far samples stand above those `half` away, taken within `first` and `last`."""
-    before, after = np.maximum(at - half, first), np.minimum(at + half, last)
-    along = (at - before) / np.maximum(after - before, 1)
-    return signal[at] - (1 - along) * signal[before] - along * signal[after]
-
-
-def _pick(rows: Any, score: Array | BoolArray) -> Any:
-    return rows[np.arange(len(rows)), score.argmax(axis=1)]
+    A complex that never comes to rest ends where it is calmest.
+    """
+    for beat in range(len(starts)):
+        calmest = np.inf
+        for i in range(count):
+            at, activity = min(max(starts[beat] + i * step, 0), len(slope) - 1), 0.0
+            for value in slope[max(at - half, 0) : at + half + 1]:
+                activity = max(activity, value)
+            if activity < calmest or not i:
+                rests[beat], calmest = at, activity
+            if activity <= levels[beat]:
+                break
 
 
 def _complexes(signal: Array, fs: float, peaks: IntArray) -> tuple[IntArray, IntArray]:
-    def around(centres: IntArray, first: float, last: float) -> IntArray:
-        step = 1 if last > first else -1
-        offsets = np.arange(round(first * fs), round(last * fs) + step, step)
-        return np.clip(centres[:, None] + offsets, 0, len(signal) - 1)
+    def around(seconds: float, step: int) -> Array:
+        reach = round(seconds * fs)
+        return slope.take(peaks[:, None] + np.arange(-reach, reach + 1, step), mode="clip")
 
-    slope = np.abs(np.gradient(smooth(signal, fs, SLOPE_SECONDS)))
+    slope = np.gradient(smooth(signal, fs, SLOPE_SECONDS))
+    np.abs(slope, out=slope)
     half = max(round(QUIET_SECONDS * fs / 2), 1)
-    activity = ndimage.maximum_filter1d(slope, 2 * half + 1)
-    steepest = slope[around(peaks, -0.06, 0.06)].max(axis=1)
-    noise = RESTLESS * np.median(slope[around(peaks, -0.4, 0.4)[:, ::3]], axis=1)
+    steepest, usual = around(0.06, 1).max(axis=1), np.sort(around(0.4, 3))
+    middle = usual.shape[1] // 2
+    noise = RESTLESS * ((usual[:, middle] + usual[:, ~middle]) / 2)
     edges = []
     for side, reach, share in zip((-1, 1), QRS_REACH, STEEP, strict=True):
-        rows = around(peaks, side * 0.02, side * reach)
-        # A complex that never comes to rest ends where it is calmest.
-        level = np.maximum(share * steepest + noise, activity[rows].min(axis=1))
-        edges.append(_pick(rows, activity[rows] <= level[:, None]) - side * half)
+        near, rests = round(0.02 * fs), np.empty_like(peaks)
+        count = round(reach * fs) - near + 1
+        _find_rest(slope, peaks + side * near, side, half, share * steepest + noise, rests, count)
+        edges.append(rests - side * half)
     return np.clip(edges[0], 0, peaks), np.clip(edges[1], peaks, len(signal) - 1)
 
 
@@ -120,12 +111,10 @@ def _wave(
 ) -> tuple[IntArray, IntArray]:
     """Return the onset and end of the largest bump between each first and last sample."""
     last = np.maximum(first, last)
-    rows = spans(first, last)
-    heights = bumps(slow, rows, half, first[:, None], last[:, None])
-    top, height = _pick(rows, np.abs(heights)), _pick(heights, np.abs(heights))
-    sides = spans(np.maximum(top - foot, first), top), spans(top, np.minimum(top + foot, last))
-    knees = (_pick(side, -np.sign(height)[:, None] * above_chord(slow, side)) for side in sides)
-    onset, end = (np.where(np.abs(height) >= smallest, knee, ABSENT) for knee in knees)
+    top, height = largest_bumps(slow, first, last, half)
+    sides = (np.maximum(top - foot, first), top), (top, np.minimum(top + foot, last))
+    found = (knees(slow, *side, -np.sign(height))[0] for side in sides)
+    onset, end = (np.where(np.abs(height) >= smallest, knee, ABSENT) for knee in found)
     return onset, end
 
 
@@ -141,7 +130,8 @@ def find_beats(millivolts: Array, fs: float) -> IntArray:
     rows = spans(marks - reach, marks + reach).clip(0, final)
     fast = smooth(millivolts, fs, FAST_SECONDS)
     heights = np.abs(bumps(fast, rows, round(P_HALF * fs), np.array(0), np.array(final)))
-    peaks = np.sort(_pick(rows, heights)[heights.max(axis=1) >= SMALLEST_QRS])
+    tops = rows[np.arange(len(rows)), heights.argmax(axis=1)]
+    peaks = np.sort(tops[heights.max(axis=1) >= SMALLEST_QRS])
     return peaks[np.diff(peaks, prepend=-2 * reach) > reach]
 
 
