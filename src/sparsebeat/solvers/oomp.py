@@ -14,6 +14,7 @@ Appendix A of Rebollo-Neira and Černá, 2018). SPAMS's `omp` makes the same cho
 from collections.abc import Iterator
 from concurrent.futures import ThreadPoolExecutor
 from dataclasses import dataclass
+from functools import cached_property
 from itertools import chain, groupby
 from typing import Any
 
@@ -29,6 +30,7 @@ from sparsebeat.solvers import oomp_rough as rough
 
 SIGNALS_PER_TASK = 384
 ATOMS_PER_BAND = 16
+MOST_KEPT = 1 << 24
 
 
 class Dictionary:
@@ -116,6 +118,14 @@ class Paths:
         """Tell which signals meet the target before they run out of atoms."""
         return self.squared_errors() <= _targets(squared_error, len(self.energies))
 
+    @cached_property
+    def _factors(self) -> kernel.Factors | None:
+        """Room in which `codes` keeps its factors for the next target, unless they are too many."""
+        sizes = _triangle(np.diff(self.starts))
+        if sizes.sum() > MOST_KEPT:
+            return None
+        return kernel.Factors(np.empty(sizes.sum()), sizes.cumsum() - sizes, np.zeros_like(sizes))
+
     def codes(self, squared_error: ArrayLike = 0, max_atoms: int | None = None) -> csr_array:
         """Return the least-squares coefficients at the target, as (signals, atoms).
 
@@ -125,13 +135,13 @@ class Paths:
         rows = np.concatenate([[0], np.cumsum(counts)])
         steps = np.arange(rows[-1]) + np.repeat(self.starts[:-1] - rows[:-1], counts)
         values = self.coefficients.copy()
-        early = np.flatnonzero(counts < np.diff(self.starts))
-        if len(early):
-            starts, factor = self.starts[early], np.empty(_triangle(counts.max()))
-            path = self.atoms, self.projections
-            kernel.solve(
-                self.dictionary.gram, starts, starts + counts[early], *path, factor, values
+        if (early := counts < np.diff(self.starts)).any():
+            factors = self._factors or kernel.Factors(
+                np.empty(_triangle(counts.max())), *np.zeros((2, len(counts)), np.intp)
             )
+            starts, path = self.starts[:-1], (self.atoms, self.projections)
+            stops = starts + counts * early
+            kernel.solve(self.dictionary.gram, starts, stops, *path, factors, values)
         atoms, values = self.atoms[steps], values[steps]
         shape = len(counts), len(self.dictionary.atoms)
         return csr_array((values / self.dictionary.norms[atoms], atoms, rows), shape=shape)
@@ -228,7 +238,7 @@ def _finite_rows(values: ArrayLike, name: str) -> tuple[Array, Array]:
     return rows, energies
 
 
-def _triangle(rows: int) -> int:
+def _triangle(rows: Any) -> Any:
     return rows * (rows + 1) // 2
 
 

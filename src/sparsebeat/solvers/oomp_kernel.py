@@ -76,6 +76,15 @@ class Steps(NamedTuple):
     coefficients: Array
 
 
+class Factors(NamedTuple):
+    """Room for a factor of each path. A shorter path's factor is the start of a longer one's."""
+
+    values: Array
+    starts: IntArray
+    done: IntArray
+    """How many rows of each are filled."""
+
+
 @_entry
 def pursue(
     atoms: Atoms,
@@ -183,18 +192,20 @@ def solve(
     stops: IntArray,
     atoms: IntArray,
     projections: Array,
-    factor: Array,
+    factors: Factors,
     coefficients: Array,
 ) -> None:
     """Fill in the coefficients of paths that end early, at the steps `starts[s]:stops[s]`."""
     for s in range(len(starts)):
-        chosen = atoms[starts[s] : stops[s]]
-        for k in range(len(chosen)):
+        chosen, factor = atoms[starts[s] : stops[s]], factors.values[factors.starts[s] :]
+        for k in range(factors.done[s], len(chosen)):
             row = factor[k * (k + 1) // 2 :]
             row[k] = 1 / np.sqrt(
                 _orthogonalise(gram[chosen[k]], chosen, factor, row[:k], np.intp(0), 1.0)
             )
-        _substitute(factor, projections[starts[s] : stops[s]], coefficients[starts[s] :])
+            factors.done[s] = k + 1
+        if len(chosen):
+            _substitute(factor, projections[starts[s] : stops[s]], coefficients[starts[s] :])
 
 
 @njit(**rough.INNER)
