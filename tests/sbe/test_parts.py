@@ -114,3 +114,9 @@ def test_a_briefly_trained_network_beats_one_that_knows_nothing(minute, monkeypa
         monkeypatch.setattr(series, "network", lambda weights=weights: (hidden, weights))
         sizes.append(len(compress(record)))
     assert sizes[0] < 0.9 * sizes[1]
+
+
+@given(st.integers(-(2**51), 2**51 - 1), st.sampled_from([wavelet.LOW_GAIN, wavelet.HIGH_GAIN]))
+def test_the_wavelets_division_is_exact(value, gain):
+    for near in value, int(value / gain) * gain:
+        assert wavelet._divided(near, gain) == (near << 12) // gain

@@ -153,6 +153,16 @@ def _energy(windows: Array) -> Array:
     return np.einsum("bn,bn->b", rows, rows)
 
 
+@kernel(_nrt=False)
+def _find_peaks(scores: Array, best: IntArray) -> None:
+    """Do as `argmax` does on each row without its ends; that is slow on rows so short."""
+    for row in range(len(scores)):
+        place, top = 1, scores[row, 1]
+        for i in range(2, scores.shape[1] - 1):
+            place, top = (i, scores[row, i]) if scores[row, i] > top else (place, top)
+        best[row] = place
+
+
 def _match(windows: Array, templates: Array, margin: int) -> tuple[Array, Array]:
     """Return, for each window and template, the least squared distance and its shift.
 
@@ -168,7 +178,8 @@ def _match(windows: Array, templates: Array, margin: int) -> tuple[Array, Array]
         moved[:, shift, :, shift : shift + length] = templates
     rows = windows.reshape(len(windows), -1)
     scores = (rows @ moved.reshape(-1, rows.shape[1]).T).reshape(len(windows), count, -1)
-    best = scores[..., 1:-1].argmax(axis=2) + 1
+    best = np.empty(scores.shape[:2], dtype=np.int64)
+    _find_peaks(scores.reshape(best.size, -1), best.ravel())
     places = best + (2 * margin + 1) * np.arange(best.size).reshape(best.shape)
     left, top, right = (scores.take(places + j) for j in (-1, 0, 1))
     fraction = np.clip((right - left) / np.maximum(4 * top - 2 * (left + right), 1e-9), -0.5, 0.5)
@@ -219,17 +230,22 @@ class Clusters:
     def residuals(self, signals: Array) -> list[Array]:
         return [row - self.layout.draw(self.templates[:, i]) for i, row in enumerate(signals)]
 
-    def reassign(self, signals: Array) -> None:
-        """Match each beat again, seen without the neighbours that overlap it."""
-        if not len(self.templates):
-            return
+    def matches(self, signals: Array) -> tuple[Array, Array, Array]:
+        """Return `_match` of the beats, seen without their neighbours, and each beat's energy."""
         frame, margin, labels = self.frame, self.margin, self.layout.beats.labels
         windows = self._cut([frame.detrend(row) for row in self.residuals(signals)])
         windows[self.members, :, margin:-margin] += self.templates.astype(np.float32)[labels]
         white = frame.whiten(windows)
-        distances, shifts = _match(white, frame.whiten(self.templates), margin)
+        return *_match(white, frame.whiten(self.templates), margin), _energy(white)
+
+    def reassign(self, signals: Array, matches: tuple[Array, Array, Array] | None = None) -> None:
+        """Give each beat its class anew. `matches` do not depend on `noise`, so may be known."""
+        if not len(self.templates):
+            return
+        distances, shifts, energies = matches or self.matches(signals)
+        labels = self.layout.beats.labels
         prices = np.append(-np.log2(self.layout.sizes / len(labels)), GAP_BITS)
-        costs = np.column_stack((_bits(distances, self.noise), _bits(_energy(white), self.noise)))
+        costs = np.column_stack((_bits(distances, self.noise), _bits(energies, self.noise)))
         keep = _worth_keeping(costs, prices, partial(self._rhythm_bits, shifts))
         self.templates, costs = self.templates[keep], costs + np.append(prices[:-1], 0)
         self._assign(signals, costs[:, keep], shifts[:, keep], costs[:, -1])

@@ -110,14 +110,18 @@ def mended(trial: Trial, residual: Residual, bound: Bound) -> tuple[Trial, int]:
 @kernel(_nrt=False)
 def _find_loads(errors: Array, window: int, cell_bits: int, loads: Array) -> None:
     """Note the largest mean squared error of the windows that are centred in each cell."""
-    total, length = 0.0, len(errors)
-    for end in range(length + window // 2):
-        new = errors[end] ** 2 if end < length else 0.0
-        total += new - (errors[end - window] ** 2 if end >= window else 0.0)
-        cell = np.uint64(max(end - window // 2, 0) >> cell_bits)
-        loads[cell] = max(loads[cell], total / window)
-        if new > PEAK_FACTOR**2 * loads[np.uint64(min(end, length - 1) >> cell_bits)]:
-            loads[np.uint64(end >> cell_bits)] = new / PEAK_FACTOR**2
+    total, length, ahead = 0.0, len(errors), window // 2
+    for error in errors[:ahead]:
+        total += error**2
+    for cell in range(len(loads)):
+        worst = peak = 0.0
+        for centre in range(cell << cell_bits, min(cell + 1 << cell_bits, length)):
+            new, old = centre + ahead, centre + ahead - window
+            total += (errors[np.uint64(new)] ** 2 if new < length else 0.0) - (
+                errors[np.uint64(old)] ** 2 if old >= 0 else 0.0
+            )
+            worst, peak = max(worst, total), max(peak, errors[np.uint64(centre)] ** 2)
+        loads[cell] = max(worst / window, peak / PEAK_FACTOR**2)
 
 
 @kernel(_nrt=False)

@@ -92,6 +92,21 @@ class Trial(NamedTuple):
         return float(self.errors @ self.errors)
 
 
+class _Scaled(NamedTuple):
+    """Coefficients in their `steps`, and how much dearer a bit is where those are cut."""
+
+    step: int
+    scales: Scales | None
+    steps: IntArray | int
+    values: Array
+    dearness: Array
+
+    def serves(self, step: int, scales: Scales | None) -> bool:
+        if scales and self.scales:
+            return step == self.step and all(map(np.array_equal, scales, self.scales))
+        return step == self.step and scales is self.scales
+
+
 class _Block:
     """One block's samples less their guide, ready to be quantised at any step."""
 
@@ -100,6 +115,7 @@ class _Block:
         self.difference = (samples << FRACTION) - self.guide
         self.offset = round(int(self.difference.sum()) / (len(samples) << FRACTION))
         self.grades: IntArray | None = None
+        self.scaled: _Scaled | None = None
 
     @cached_property
     def coefficients(self) -> IntArray:
@@ -116,11 +132,15 @@ class _Block:
         self, step: int, scales: Scales | None, prices: Array | None
     ) -> tuple[Pyramid, IntArray]:
         """Return the residual, and the waveform that it decodes to."""
-        steps = scales.steps(step, len(self.guide)) if scales else step
-        values, bands = self.coefficients / steps, wavelet.bands(len(self.guide))
-        least = trellis.SURVIVES if prices is None else 1.0
+        if not self.scaled or not self.scaled.serves(step, scales):
+            steps = scales.steps(step, len(self.guide)) if scales else step
+            self.scaled = _Scaled(
+                step, scales, steps, self.coefficients / steps, np.square(step / steps)
+            )
+        *_, steps, values, dearness = self.scaled
+        bands, least = wavelet.bands(len(self.guide)), trellis.SURVIVES if prices is None else 1.0
         if prices is not None and scales:
-            prices = prices * np.square(step / steps)
+            prices = prices * dearness
         if self.grades is None:
             self.grades = trellis.grade(values, bands, self.slots, prices)
         levels = trellis.quantise_bands(values, bands, self.grades, prices, least)

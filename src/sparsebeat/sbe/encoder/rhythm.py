@@ -71,6 +71,7 @@ class Rhythm:
 
     def __init__(self, tasks: dict[int, Task], fs: float, length: int) -> None:
         self.clusters: Clusters | None = None
+        self.matches: tuple[Array, Array, Array] | None = None
         self.frequencies: list[int] | None = None if tasks else []
         """The tones that any lead may have; None if each lead has to look for itself."""
         self.members = [i for i, task in tasks.items() if task.lead.is_ecg]
@@ -96,11 +97,13 @@ class Rhythm:
 
     def place(self, tasks: dict[int, Task]) -> Placed | None:
         """Return the beats for these leads' allowances; None if templates do not help."""
-        if not self.clusters:
+        if not self.clusters or not len(self.clusters.templates):
             return None
         clusters = copy.copy(self.clusters)
         clusters.noise = 0.5 * self._step(tasks, self.coefficients) ** 2
-        for _ in range(PASSES if len(clusters.anchors) >= MANY_BEATS else 1):
+        self.matches = self.matches or clusters.matches(self.signals)
+        clusters.reassign(self.signals, self.matches)
+        for _ in range(PASSES - 1 if len(clusters.anchors) >= MANY_BEATS else 0):
             clusters.reassign(self.signals)
         if not len(clusters.templates):
             return None

@@ -6,17 +6,25 @@ from sparsebeat.arrays import Array
 from sparsebeat.compiling import kernel
 
 
-@kernel(_nrt=False)
+@kernel(_nrt=False, forceinline=True)
+def _mirrored(signal: Array, place: int) -> float:
+    place %= 2 * len(signal)
+    return signal[min(place, 2 * len(signal) - 1 - place)]
+
+
+@kernel(_nrt=False, error_model="numpy")
 def _average(signal: Array, width: int, output: Array) -> None:
     length, ahead, total = len(signal), (width - 1) // 2, 0.0
-    for i in range(1 - width, length):
+    for new in range(ahead + 1 - width, ahead + 1):
+        total += _mirrored(signal, new)
+    output[0] = total / width
+    for i in range(1, length):
         new, old = i + ahead, i + ahead - width
         if old < 0 or new >= length:
-            new, old = new % (2 * length), old % (2 * length)
-            new, old = min(new, 2 * length - 1 - new), min(old, 2 * length - 1 - old)
-        total += signal[np.uint64(new)] - (signal[np.uint64(old)] if i > 0 else 0.0)
-        if i >= 0:
-            output[np.uint64(i)] = total / width
+            total += _mirrored(signal, new) - _mirrored(signal, old)
+        else:
+            total += signal[np.uint64(new)] - signal[np.uint64(old)]
+        output[np.uint64(i)] = total / width
 
 
 def smooth(signal: Array, width: int) -> Array:

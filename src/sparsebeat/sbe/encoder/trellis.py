@@ -16,6 +16,8 @@ from sparsebeat.sbe.format import wavelet
 from sparsebeat.sbe.format.pyramid import Pyramid
 from sparsebeat.sbe.format.series import NEXT_STATE
 from sparsebeat.sbe.format.wavelet import Band
+from sparsebeat.solvers.lanes import if_less, load
+from sparsebeat.solvers.shuffles import less_bits, picked
 
 PRICE = 0.34
 """λ: the squared error that one bit is worth, in squared steps."""
@@ -26,6 +28,11 @@ REACH = 64
 """A coefficient's wider surroundings reach this far to each side."""
 TAIL = 0.2
 LAST_STATE = np.argsort(NEXT_STATE, axis=0)
+BY_EVEN, BY_ODD = map(tuple, LAST_STATE.T.tolist())
+"""The state from which each is reached. The first four come from the even quantiser."""
+EVEN_STEPS = sum(last << 3 * state for state, last in enumerate(BY_EVEN))
+"""BY_EVEN in three bits a state, which are quicker to look up."""
+STATES = np.arange(8.0)
 GRADES, GRADE_SHIFT = 256, 20
 LOWEST_GRADE = int(np.float32(2**-14).view(np.int32)) >> GRADE_SHIFT
 """A grade is the upper bits of an expected magnitude as a float, which makes eight an octave."""
@@ -75,31 +82,36 @@ def _cheapest_path(
             break
     else:
         return
-    c0 = 0.0
-    c1 = c2 = c3 = c4 = c5 = c6 = c7 = np.inf
+    states = load(STATES, 0, 8)
+    costs = if_less(states, 1, 0, np.inf)
     for i in range(len(values)):
         size, rates, price = abs(values[i]), RATES[grades[i]], prices[i] if len(prices) else 1.0
-        a, b, _, _ = _offer(size, np.int64(0), price * rates[0], price * rates[2], price * rates[3])
-        c, d, _, _ = _offer(size, np.int64(1), price * rates[1], price * rates[2], price * rates[4])
-        # By the state that they lead to, as in NEXT_STATE.
-        even = c0 + a, c2 + a, c4 + a, c6 + a, c7 + c, c5 + c, c3 + c, c1 + c
-        odd = c4 + b, c6 + b, c0 + b, c2 + b, c3 + d, c1 + d, c7 + d, c5 + d
-        turns = 0
-        for node in range(8):
-            turns |= (odd[node] < even[node]) << node
-        levels[i] = turns
-        c0, c1, c2 = min(even[0], odd[0]), min(even[1], odd[1]), min(even[2], odd[2])
-        c3, c4, c5 = min(even[3], odd[3]), min(even[4], odd[4]), min(even[5], odd[5])
-        c6, c7 = min(even[6], odd[6]), min(even[7], odd[7])
-    costs, node = (c0, c1, c2, c3, c4, c5, c6, c7), 0
+        leave, unit, zero = price * rates[0], price * rates[2], price * rates[3]
+        odd_leave, odd_zero = price * rates[1], price * rates[4]
+        if size < 1:
+            # As nearly all are. Then the indices on offer are 0 and 1.
+            a, b = size * size + zero, (size - 2) ** 2 + leave + unit + zero
+            c, d = size * size + odd_zero, (size - 2 + 1) ** 2 + odd_leave + unit + odd_zero
+        else:
+            a, b, _, _ = _offer(size, np.int64(0), leave, unit, zero)
+            c, d, _, _ = _offer(size, np.int64(1), odd_leave, unit, odd_zero)
+        even = picked(costs, BY_EVEN) + if_less(states, 4, a, c)
+        odd = picked(costs, BY_ODD) + if_less(states, 4, b, d)
+        levels[i], costs = less_bits(odd, even), if_less(odd, even, odd, even)
+    node = 0
     for other in range(8):
-        if costs[other] < costs[node]:
+        if (
+            less_bits(costs, picked(costs, (node, node, node, node, node, node, node, node)))
+            >> other
+            & 1
+        ):
             node = other
     for i in range(len(values) - 1, -1, -1):
-        parity = levels[i] >> node & 1
-        node = LAST_STATE[node, parity]
-        size, level = abs(values[i]), 0
-        if parity or size >= 1:
+        parity, size, level = levels[i] >> node & 1, abs(values[i]), 0
+        if not parity and size < 1:
+            node = EVEN_STEPS >> 3 * node & 7
+        else:
+            node = LAST_STATE[node, parity]
             rates, price = RATES[grades[i]], prices[i] if len(prices) else 1.0
             offer = _offer(size, node & 1, price * rates[node & 1], price * rates[2], 0.0)
             level = offer[3] if parity else offer[2]

@@ -52,6 +52,15 @@ def _lift(target: IntArray, source: IntArray, odd: int, factor: int, sign: int) 
         inner[-1] += sign * (2 * source[-1] * factor + 2048 >> 12)
 
 
+@kernel(_nrt=False, forceinline=True)
+def _divided(value: int, gain: int) -> int:
+    """Return (value << 12) // gain exactly, from a guess, since vectors cannot divide integers."""
+    value <<= 12
+    guess = np.int64(np.floor(value * (1 / gain)))
+    rest = value - guess * gain
+    return guess + (rest >= gain) - (rest < 0)
+
+
 @kernel(_nrt=False)
 def _split(coefficients: IntArray, work: IntArray) -> None:
     length = len(coefficients)
@@ -66,9 +75,9 @@ def _split(coefficients: IntArray, work: IntArray) -> None:
             _lift(odd, even, np.int64(1), predict, np.int64(1))
             _lift(even, odd, np.int64(0), update, np.int64(1))
         for i in range(len(odd)):
-            high[i] = (odd[i] << 12) // HIGH_GAIN
+            high[i] = _divided(odd[i], HIGH_GAIN)
         for i in range(half):
-            coefficients[i] = (even[i] << 12) // LOW_GAIN
+            coefficients[i] = _divided(even[i], LOW_GAIN)
         length = half
 
 
