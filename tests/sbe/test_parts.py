@@ -108,7 +108,7 @@ def test_hum_under_noise_is_found_and_noise_alone_gives_none():
 def test_a_briefly_trained_network_beats_one_that_knows_nothing(minute, monkeypatch):
     record = Record("", (minute,))
     trained = training.fit(*training.collect([compress(record)]), steps=400)
-    hidden, output = np.array(trained["hidden"], np.int32), np.array(trained["output"]) << 6
+    hidden, output = series.layers(trained)
     sizes = []
     for weights in (output, 0 * output):
         monkeypatch.setattr(series, "network", lambda weights=weights: (hidden, weights))

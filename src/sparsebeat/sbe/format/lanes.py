@@ -70,13 +70,20 @@ def _compiled_as(emit: Callable[..., Any]) -> Callable[[Callable[..., int]], Any
 
 
 def _emit_activate(v: _Emitter, code: Any, hidden: Any, first: Any, inputs: Any, bias: Any) -> None:
-    total = code.mul(v.load(first, bias, 32), v.repeat(32, 32))
-    for source in range(INPUTS):
+    halves, wide = (ir.VectorType(ir.IntType(bits), 2 * LANES) for bits in (16, 32))
+
+    def weighed(level: Any, row: Any) -> Any:
+        # Processors multiply pairs of 16 bits and add them in one instruction.
+        pairs = v.repeat(level, 32), v.load(first, row, 32)
+        both = code.mul(*(code.sext(code.bitcast(each, halves), wide) for each in pairs))
+        places = (ir.VectorType(ir.IntType(32), LANES)([*range(i, 2 * LANES, 2)]) for i in (0, 1))
+        return code.add(*(code.shuffle_vector(both, both, each) for each in places))
+
+    total = weighed(32, bias)
+    # The latest value is the last to be known.
+    for source in reversed(range(INPUTS)):
         level = code.load(code.gep(inputs, [ir.IntType(64)(source)]))
-        negative = code.icmp_signed("<", level, level.type(0))
-        row = code.add(ir.IntType(64)(2 * source), code.zext(negative, ir.IntType(64)))
-        size = v.repeat(code.select(negative, code.neg(level), level), 32)
-        total = code.add(total, code.mul(size, v.load(first, row, 32)))
+        total = code.add(total, weighed(level, source))
     total = code.ashr(total, v.repeat(5, 32))
     for test, limit in ("<", v.repeat(0, 32)), (">", v.repeat(BRIGHTEST, 32)):
         total = code.select(code.icmp_signed(test, total, limit), limit, total)
@@ -85,8 +92,13 @@ def _emit_activate(v: _Emitter, code: Any, hidden: Any, first: Any, inputs: Any,
 
 @_compiled_as(_emit_activate)
 def activate(hidden: IntArray, first: IntArray, inputs: IntArray, bias: int) -> int:
-    """Set the hidden units. An input has a row of `first` for each sign. All are int32."""
-    total = 32 * first[bias] + np.abs(inputs) @ first[2 * np.arange(INPUTS) + (inputs < 0)]
+    """Set the hidden units. `first` and `inputs` are int32 with a half for each sign.
+
+    An input has its size in the low half if it is positive, and else in the high half.
+    """
+    levels = np.append(inputs, np.int32(32)).view(np.int16).reshape(-1, 1, 2).astype(np.int32)
+    weights = first[[*range(INPUTS), bias]].view(np.int16).reshape(-1, LANES, 2)
+    total = (levels * weights).sum(axis=(0, 2))
     hidden[:] = np.clip(total >> 5, 0, BRIGHTEST)
     return 0
 

@@ -50,7 +50,7 @@ OUTPUTS = 2 + 8 * MODELLED_EXPONENTS
 LOGIT_LIMIT = 3071
 SLOTS = 576
 """As many as there are pairs of classes."""
-MEAN, VISITS, COMPANDED = range(3)
+MEAN, VISITS, COMPANDED, FIELDS = range(4)
 PAD = 2
 
 
@@ -81,22 +81,33 @@ class Side(NamedTuple):
 NO_SIDE = Side()
 
 
+def layers(weights: dict[str, list]) -> tuple[IntArray, IntArray]:
+    """Return the hidden layer as `activate` takes it, its biases last, and the output layer."""
+    signed, biases = np.split(np.array(weights["hidden"], np.int32), [2 * INPUTS])
+    pairs = signed[::2] & 0xFFFF | signed[1::2] << 16
+    return np.vstack([pairs, biases & 0xFFFF]), np.array(weights["output"], np.int64) << 6
+
+
 @cache
 def network() -> tuple[IntArray, IntArray]:
-    """Return the weights of the hidden layer (its biases last) and of the output layer."""
-    weights = json.loads(files(__package__).joinpath("network.json").read_text())
-    return np.array(weights["hidden"], np.int32), np.array(weights["output"], np.int64) << 6
+    """Return the `layers` of the format's network."""
+    return layers(json.loads(files(__package__).joinpath("network.json").read_text()))
 
 
-@kernel(_nrt=False)
-def _compand(value: int) -> int:
-    """Return about 8 log2(1 + |value|), with the sign of `value`."""
-    size, octaves = min(abs(value), 1 << 40), 0
+@kernel(_nrt=False, forceinline=True)
+def _level(size: int) -> int:
+    """Return about 8 log2(1 + size)."""
+    octaves = 0
     while size >= 4096:
         size >>= 4
         octaves += 32
-    level = octaves + LOGARITHM[max(size, 0)]
-    return level if value >= 0 else -level
+    return octaves + LOGARITHM[np.uint64(size)]
+
+
+@kernel(_nrt=False, forceinline=True)
+def _compand(value: int) -> int:
+    """Return the level of a value's size as an input, in the half that its sign has."""
+    return _level(max(min(abs(value), 1 << 40), 0)) << 16 * (value < 0)
 
 
 @kernel(_nrt=False, forceinline=True)
@@ -155,8 +166,8 @@ def _code_values(
     for j in range(INPUTS):
         inputs[j] = 0
     # Three running averages over the series, then one for each fine and each coarse slot.
-    for slot in range(len(means)):
-        means[slot, 0] = means[slot, 1] = means[slot, 2] = 0
+    for field in range(len(means)):
+        means[field] = 0
     trellis = node != NO_TRELLIS
     for i in range(len(values)):
         for j in range(4):
@@ -164,12 +175,14 @@ def _code_values(
         for j in range(3):
             inputs[10 + j] = side[1, i + 2 * j]
             inputs[13 + j] = side[2, i + 1 + j]
-        averages = (0, 1, 2, 3 + side[3, i + PAD], 3 + SLOTS + side[4, i + PAD])
+        fine, coarse = 3 + side[3, i + PAD], 3 + SLOTS + side[4, i + PAD]
+        averages = 0, FIELDS, 2 * FIELDS, FIELDS * fine, FIELDS * coarse
         for j in range(5):
-            inputs[16 + j] = means[averages[j] if means[averages[j], VISITS] else 2, COMPANDED]
+            own = averages[j] if j < 3 or means[np.uint64(averages[j] + VISITS)] else averages[2]
+            inputs[16 + j] = means[np.uint64(own + COMPANDED)]
         inputs[21] = 48 - LOGARITHM[min(i, 63)]
         odd = node & 1 if trellis else 0
-        activate(hidden, first, inputs, 2 * INPUTS + 2 * kind + odd)
+        activate(hidden, first, inputs, INPUTS + 2 * kind + odd)
 
         index = values[i]
         if odd:
@@ -181,11 +194,11 @@ def _code_values(
         value = index
         if trellis:
             value = 2 * index - odd * min(max(index, -1), 1)
-            node = NEXT_STATE[node, index & 1]
+            node = NEXT_STATE[np.uint64(node), index & 1]
         values[i] = value
         if len(trace):
             for j in range(INPUTS):
-                trace[i, j] = inputs[j]
+                trace[i, j] = (inputs[j] & 0xFFFF) - (inputs[j] >> 16)
             trace[i, INPUTS], trace[i, INPUTS + 1] = 2 * kind + odd, index
 
         for j in range(LAGS - 1, 0, -1):
@@ -193,12 +206,18 @@ def _code_values(
         inputs[0] = _compand(4 * value)
         size = min(abs(value), 1 << 20) << 16
         for j in range(5):
-            own = np.uint64(averages[j])
-            visits = means[own, VISITS]
-            speed = min(LOGARITHM[np.uint64(visits)] >> 3, (2, 4, 7, 5, 5)[j])
-            mean = means[own, MEAN] + (size - means[own, MEAN] >> speed)
-            means[own, MEAN], means[own, COMPANDED] = mean, _compand(mean >> 9)
-            means[own, VISITS] = min(visits + 1, 255)
+            mean, visits, level = (
+                np.uint64(averages[j] + MEAN),
+                np.uint64(averages[j] + VISITS),
+                np.uint64(averages[j] + COMPANDED),
+            )
+            speed = (2, 4, 7, 5, 5)[j]
+            if means[visits] < (1 << speed) - 1:
+                means[mean] += size - means[mean] >> (LOGARITHM[means[visits]] >> 3)
+                means[visits] += 1
+            else:
+                means[mean] += size - means[mean] >> speed
+            means[level] = _level(means[mean] >> 9)
 
 
 @kernel(_nrt=False)
@@ -214,13 +233,13 @@ def _code(
     if not len(values) or not stream.bits(bool(np.count_nonzero(values)), 1):
         return np.zeros(len(values), dtype=np.int64)
     values = values.astype(np.int64)
-    table = np.zeros((len(NO_SIDE), len(values) + 2 * PAD), dtype=np.int16)
+    table = np.zeros((len(NO_SIDE), len(values) + 2 * PAD), dtype=np.int32)
     for i, source in enumerate(side() if callable(side) else side):
         if source is not None:
             _enter(table[i], source, i < 3)
     trace = np.empty((len(values) if stream.observer else 0, INPUTS + 2), dtype=np.int64)
     first, start = network()
-    units, means = np.empty(HIDDEN + INPUTS, np.int32), np.empty((3 + 2 * SLOTS, 3), np.int64)
+    units, means = np.empty(HIDDEN + INPUTS, np.int32), np.empty((3 + 2 * SLOTS) * FIELDS, np.int64)
     room = np.empty_like(start), units, means
     stream.run(_code_values, values, int(kind), node, table, first, start, *room, trace)
     if stream.observer:
