@@ -75,7 +75,7 @@ class Hybrid:
     def synthesise(self, bins: Array, coefficients: Array) -> Array:
         """Return the sum of the low-pass part and the part in the wavelet coefficients."""
         detail = wavelets.idwt(coefficients, self.length, self.wavelet, self.level)
-        return low_pass(bins, self.length) + detail
+        return low_pass(bins, self.length) + detail if bins.size else detail
 
     def encode(self, windows: Array, fourier_terms: int, wavelet_terms: int) -> HybridCode:
         """Return the code of each window."""
@@ -110,7 +110,7 @@ class Hybrid:
                 "that is a multiple of 2^level."
             )
         bins = lowest_bins(windows, self.most_bins(max_fourier_terms))
-        waves = _waves(self, bins.shape[-1])
+        waves = bin_waves(self, bins.shape[-1])
         parts = np.stack([bins.real, bins.imag], axis=-1)
         count = max(SAMPLES_AT_ONCE // self.length, 1)
         for first in range(0, len(windows), count):
@@ -128,7 +128,7 @@ class Hybrid:
 
 
 @lru_cache(maxsize=2)
-def _waves(hybrid: Hybrid, bins: int) -> Array:
+def bin_waves(hybrid: Hybrid, bins: int) -> Array:
     """Return the DWT of each bin's cosine and sine."""
     units = np.eye(bins)[:, None, :] * np.array([[1], [1j]])
     return wavelets.dwt(low_pass(units, hybrid.length), hybrid.wavelet, hybrid.level)

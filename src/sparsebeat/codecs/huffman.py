@@ -9,7 +9,6 @@ width that gives the fewest bits.
     (indices, magnitudes), header = decode_strings(blob)
 """
 
-import heapq
 from collections.abc import Sequence
 
 import numpy as np
@@ -56,24 +55,36 @@ def decode_strings(blob: bytes) -> tuple[list[IntArray], bytes]:
 
 def code_lengths(counts: IntArray) -> IntArray:
     """Return the bits of each symbol's code word; 0 for a symbol that is absent or alone."""
-    size = len(counts)
     while True:
-        # A tree goes by its count, then by its first symbol, which also names it.
-        heap = [count * size + symbol for symbol, count in enumerate(counts.tolist()) if count]
-        heapq.heapify(heap)
-        merges = []
-        while len(heap) > 1:
-            rarest, second = heapq.heappop(heap), heap[0] % size
-            heapq.heapreplace(heap, rarest + heap[0] - second)
-            merges.append((rarest % size, second))
-        depths = [0] * size
-        for first, second in reversed(merges):
-            depths[first] = depths[second] = depths[first] + 1
-        lengths = np.array(depths, dtype=np.int64)
+        symbols, lengths = np.flatnonzero(counts), np.zeros(len(counts), dtype=np.int64)
+        depths, names = np.zeros_like(symbols), np.arange(len(symbols))
+        _merge_trees(counts[symbols] * len(symbols) + names, names, depths)
+        lengths[symbols] = depths
         if lengths.max() <= LONGEST_CODE:
             return lengths
         # Flatter counts give a shallower tree, at a cost to the rarest symbols only.
         counts = (counts + 1) // 2
+
+
+@kernel(_nrt=False)
+def _merge_trees(keys: IntArray, trees: IntArray, depths: IntArray) -> None:
+    """Join the two rarest trees until one is left. `trees` names the tree of each symbol.
+
+    A tree's key is its count, and then its first symbol, which also names it.
+    """
+    size, gone = len(keys), 1 << 62
+    for _ in range(size - 1):
+        rarest = second = gone
+        for i in range(size):
+            rarest = min(rarest, keys[i])
+        keys[rarest % size] = gone
+        for i in range(size):
+            second = min(second, keys[i])
+        kept, joined = rarest % size, second % size
+        keys[kept], keys[joined] = rarest + second - joined, gone
+        for i in range(size):
+            trees[i] = kept if trees[i] == joined else trees[i]
+            depths[i] += trees[i] == kept
 
 
 def _encode_string(values: ArrayLike) -> bytes:

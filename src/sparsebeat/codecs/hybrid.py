@@ -13,7 +13,7 @@ import numpy as np
 
 from sparsebeat import metrics
 from sparsebeat.arrays import Array, IntArray
-from sparsebeat.bases.hybrid import Hybrid, lowest_bins
+from sparsebeat.bases.hybrid import Hybrid, bin_waves, lowest_bins
 from sparsebeat.codecs.huffman import decode_strings, encode_strings
 from sparsebeat.errors import InputError
 from sparsebeat.records.record import Channel
@@ -26,6 +26,7 @@ PRICE = 0.14
 """The squared error that one bit is worth, in squared steps."""
 WINDOWS_AT_ONCE = 16
 """So many stay in the processor's cache."""
+NO_BINS = np.zeros(0)
 HEADER = struct.Struct("<IBqd")
 
 
@@ -78,15 +79,14 @@ class _Search:
     def trial(self, fourier_terms: int, step: float) -> Trial:
         bins = np.rint(self.bins[:, : 2 * fourier_terms] * np.sqrt(2) / step).astype(np.int64)
         levels, error = np.empty(self.windows.shape, dtype=np.int64), 0.0
+        # The transform is linear, so the bins' part is taken off and added as coefficients.
+        waves = bin_waves(BASIS, max(FOURIER_TERMS))[:fourier_terms].reshape(-1, BASIS.length)
         for first in range(0, len(levels), WINDOWS_AT_ONCE):
             rows = slice(first, first + WINDOWS_AT_ONCE)
-            if fourier_terms:
-                left = BASIS.residual_coefficients(self.windows[rows], _complex(bins[rows], step))
-            else:
-                left = self.wavelets[rows]
-            scaled = left / step
+            slow = (step / np.sqrt(2) * bins[rows]) @ waves if fourier_terms else 0
+            scaled = (self.wavelets[rows] - slow) / step
             levels[rows] = scaled + np.copysign(ROUNDING, scaled)
-            decoded = BASIS.synthesise(_complex(bins[rows], step), step * levels[rows])
+            decoded = BASIS.synthesise(NO_BINS, step * levels[rows] + slow)
             errors = np.rint(decoded) - self.windows[rows]
             error += float(metrics.energy(errors.ravel()[: self.length - first * BASIS.length]))
         return Trial(Code(self.length, self.offset, step, bins, levels), error)
