@@ -160,8 +160,11 @@ class Reference:
 
     def _find_spikes(self) -> None:
         half = self._samples(SPIKE_SECONDS)
-        near, far = (_above_both_sides(self.signal, n * half) for n in (1, 3))
-        tall = np.flatnonzero(near >= np.maximum(self.limits.smallest_spike_uv / 1e3, NARROW * far))
+        padded = extended(self.signal, 3 * half)
+        near = _outside(self.signal, padded[2 * half : -4 * half], padded[4 * half : -2 * half])
+        tall = np.flatnonzero(near >= self.limits.smallest_spike_uv / 1e3)
+        far = _outside(self.signal[tall], padded[tall], padded[tall + 6 * half])
+        tall = tall[near[tall] >= NARROW * far]
         onsets = np.append(self.waves.qrs_onset, np.inf)
         early, late = (seconds * self.fs for seconds in SPIKE_DUE)
         tall = tall[onsets[np.searchsorted(onsets, tall - late)] - tall <= early]
@@ -189,7 +192,8 @@ class Reference:
         copy = np.asarray(copy, dtype=float)
         if copy.shape != self.signal.shape:
             raise InputError(f"The copy has {copy.size} samples, the original {self.signal.size}.")
-        error, dropped = copy - self.signal, np.empty(0, dtype=np.int64)
+        error: Array = copy - self.signal
+        dropped = np.empty(0, dtype=np.int64)
         if not (self.known & np.isfinite(error)).all():
             dropped = np.flatnonzero(self.known & ~np.isfinite(copy))
             error = bridged(np.where(self.known, error, np.nan))
@@ -287,8 +291,9 @@ def _bumps_all_along(signal: Array, half: int) -> Array:
     return signal - (padded[: -2 * half] + padded[2 * half :]) / 2
 
 
-def _above_both_sides(signal: Array, half: int) -> Array:
-    """Return how far each sample lies outside the range of the two that are `half` away."""
-    padded = extended(signal, half)
-    sides = padded[: -2 * half], padded[2 * half :]
-    return np.abs(signal - np.clip(signal, np.minimum(*sides), np.maximum(*sides)))
+def _outside(values: Array, before: Array, after: Array) -> Array:
+    """Return how far each value lies outside the range of two others."""
+    nearest = np.minimum(before, after)
+    np.maximum(nearest, values, out=nearest)
+    np.minimum(nearest, np.maximum(before, after), out=nearest)
+    return np.abs(values - nearest, out=nearest)

@@ -113,7 +113,7 @@ def _wave(
     last = np.maximum(first, last)
     top, height = largest_bumps(slow, first, last, half)
     sides = (np.maximum(top - foot, first), top), (top, np.minimum(top + foot, last))
-    found = (knees(slow, *side, -np.sign(height))[0] for side in sides)
+    found = (knees(slow, start, stop, -np.sign(height))[0] for start, stop in sides)
     onset, end = (np.where(np.abs(height) >= smallest, knee, ABSENT) for knee in found)
     return onset, end
 

@@ -52,7 +52,13 @@ def add_variations(
         return
     residual = signal - placed.draw(templates)
     owners = np.concatenate([places.slots(band)[1] for band in wavelet.bands(length)]) >> 4
-    costs = np.bincount(owners, _costs(residual, step), len(shapes))
+    runs = np.flatnonzero(np.diff(owners, prepend=-1))
+
+    def class_costs(left: Array) -> Array | IntArray:
+        sums = np.add.reduceat(_costs(left, step), runs, dtype=float)
+        return np.bincount(owners[runs], sums, len(shapes))
+
+    costs = class_costs(residual)
     for k in range(1, VARIATIONS + 1):
         windows = placed.windows(residual)
         trial = Beats.plain(beats.times, beats.labels)
@@ -67,7 +73,7 @@ def add_variations(
         if not offers:
             return
         left = residual - render(trial, table, model.before, 0, length)
-        after = np.bincount(owners, _costs(left, step), len(shapes))
+        after = class_costs(left)
         growing = {c for c in offers if costs[c] - after[c] > WORTH * _bits(*offers[c])}
         if not growing:
             return

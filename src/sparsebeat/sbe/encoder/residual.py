@@ -1,7 +1,7 @@
 """Quantises what the guide leaves of a lead, and finds the step that meets a budget."""
 
 import math
-from collections.abc import Callable, Sequence
+from collections.abc import Callable, Iterable, Sequence
 from functools import cached_property
 from itertools import accumulate, pairwise, zip_longest
 from typing import NamedTuple
@@ -68,14 +68,13 @@ def _finish(
     samples: IntArray,
     missing: BoolArray,
     limits: tuple[int, int, int],
-    misses: IntArray,
     errors: Array,
 ) -> None:
-    """Find by how much the decoder misses each sample, before it clips them and after."""
+    """Turn `waveform` into the decoder's misses before it clips; `errors` are those after."""
     lowest, highest, sentinel = limits
     for i in range(len(waveform)):
         value = (waveform[i] + guide[i] + (1 << FRACTION - 1) >> FRACTION) + offset
-        misses[i] = samples[i] - value
+        waveform[i] = samples[i] - value
         value = min(max(value, lowest), highest)
         errors[i] = 0 if missing[i] else samples[i] - value - (value == sentinel)
 
@@ -103,7 +102,10 @@ class _Scaled(NamedTuple):
 
     def serves(self, step: int, scales: Scales | None) -> bool:
         if scales and self.scales:
-            return step == self.step and all(map(np.array_equal, scales, self.scales))
+            alike = scales.bits == self.scales.bits and np.array_equal(
+                scales.cuts, self.scales.cuts
+            )
+            return alike and step == self.step
         return step == self.step and scales is self.scales
 
 
@@ -129,9 +131,9 @@ class _Block:
         return np.concatenate([self.places.slots(band)[0] for band in bands])
 
     def quantise(
-        self, step: int, scales: Scales | None, prices: Array | None
-    ) -> tuple[Pyramid, IntArray]:
-        """Return the residual, and the waveform that it decodes to."""
+        self, step: int, scales: Scales | None, prices: Array | None, waveform: IntArray
+    ) -> Pyramid | None:
+        """Return the residual unless it is zero, and fill in the waveform that it decodes to."""
         if not self.scaled or not self.scaled.serves(step, scales):
             steps = scales.steps(step, len(self.guide)) if scales else step
             self.scaled = _Scaled(
@@ -140,11 +142,14 @@ class _Block:
         *_, steps, values, dearness = self.scaled
         bands, least = wavelet.bands(len(self.guide)), trellis.SURVIVES if prices is None else 1.0
         if prices is not None and scales:
-            prices = prices * dearness
+            prices *= dearness
         if self.grades is None:
             self.grades = trellis.grade(values, bands, self.slots, prices)
         levels = trellis.quantise_bands(values, bands, self.grades, prices, least)
-        return Pyramid(step, levels, scales), wavelet.synthesise(levels * steps)
+        wavelet.synthesise(np.multiply(levels, steps, out=waveform))
+        return (
+            Pyramid(step, levels, scales) if any(levels[a:b].any() for a, b, *_ in bands) else None
+        )
 
 
 class Residual:
@@ -166,7 +171,7 @@ class Residual:
 
     def left_out(self) -> Trial:
         """Return the trial of the guide alone."""
-        return self._trial([(None, np.zeros_like(block.guide)) for block in self.blocks])
+        return self._trial(np.zeros_like(self.samples), [None] * len(self.blocks))
 
     def regrade(self) -> None:
         """Have the next trial estimate the coder's prices anew."""
@@ -176,27 +181,28 @@ class Residual:
     def quantise(
         self, step: int, scales: Sequence[Scales | None] = (), prices: Sequence[Array] = ()
     ) -> Trial:
-        """Return the trial of a step. Each block may have `scales`, and `prices` for its bits."""
+        """Return the trial of a step. A block may have `scales`, and `prices`, which are used up."""
         if abs(step - self.graded_step) > 0.08 * step:
             self.regrade()
             self.graded_step = step
-        parts = zip_longest(self.blocks, scales, prices)
-        return self._trial([block.quantise(step, own, price) for block, own, price in parts])
+        waveform, parts = (
+            np.empty_like(self.samples),
+            zip_longest(self.blocks, self.spans, scales, prices),
+        )
+        residuals = (
+            block.quantise(step, own, price, waveform[span]) for block, span, own, price in parts
+        )
+        return self._trial(waveform, residuals)
 
-    def _trial(self, residuals: Sequence[tuple[Pyramid | None, IntArray]]) -> Trial:
-        trial = Trial([], np.empty_like(self.samples), np.empty(len(self.samples)))
+    def _trial(self, waveform: IntArray, residuals: Iterable[Pyramid | None]) -> Trial:
+        trial = Trial([], waveform, np.empty(len(self.samples)))
         lowest, highest, sentinel = self.lead.lowest, self.lead.highest, self.lead.sentinel
         inside = sentinel is not None and lowest < sentinel < highest
         limits = lowest, highest, int(sentinel or 0) if inside else lowest - 1
-        for block, span, (pyramid, waveform) in zip(
-            self.blocks, self.spans, residuals, strict=True
-        ):
+        for block, span, pyramid in zip(self.blocks, self.spans, residuals, strict=True):
             known = self.samples[span], self.missing[span], limits
-            _finish(
-                waveform, block.guide, block.offset, *known, trial.misses[span], trial.errors[span]
-            )
-            empty = pyramid is None or not pyramid.levels.any()
-            trial.bodies.append(Transformed(block.offset, None if empty else pyramid))
+            _finish(waveform[span], block.guide, block.offset, *known, trial.errors[span])
+            trial.bodies.append(Transformed(block.offset, pyramid))
         return trial
 
 

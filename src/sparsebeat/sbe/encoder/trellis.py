@@ -118,34 +118,37 @@ def _cheapest_path(
         levels[i] = level if values[i] > 0 else -level
 
 
-@kernel(_nrt=False)
+@kernel(_nrt=False, error_model="numpy")
 def _grade(
     kept: Array, start: int, stop: int, parent: int, slots: IntArray, sums: Array, grades: IntArray
 ) -> None:
     """Grade a band by its neighbours, its parents, and the others in the same slot."""
-    own, slow = kept[start:stop], 0.0
+    own, places, found, slow = kept[start:stop], slots[start:stop], grades[start:stop], 0.0
     for slot in range(len(sums)):
         sums[slot, 0] = sums[slot, 1] = 0
-    for i in range(start, stop if len(slots) else start):
-        sums[slots[i], 0] += kept[i]
-        sums[slots[i], 1] += 1
+    for i in range(len(places)):
+        sums[np.uint64(places[i]), 0] += own[i]
+        sums[np.uint64(places[i]), 1] += 1
+    for slot in range(len(sums)):
+        sums[slot, 0] /= max(sums[slot, 1], 1)
     for i in range(min(REACH, len(own))):
         slow += own[i]
     for i in range(len(own)):
-        slow += (own[i + REACH] if i + REACH < len(own) else 0) - (
-            own[i - REACH - 1] if i > REACH else 0
-        )
-        typical = mean = abs(slow) / (min(i + REACH + 1, len(own)) - max(i - REACH, 0))
-        if len(slots):
-            typical = sums[slots[start + i], 0] / sums[slots[start + i], 1]
+        new = own[np.uint64(i + REACH)] if i + REACH < len(own) else 0.0
+        slow += new - (own[np.uint64(i - REACH - 1)] if i > REACH else 0.0)
+        mean = abs(slow) / (min(i + REACH + 1, len(own)) - max(i - REACH, 0))
+        typical = sums[np.uint64(places[i]), 0] if len(places) else mean
         expected = 0.3 * typical + 0.08 * mean + 1e-4
-        if mean:
+        if mean and 3 <= i < len(own) - 3:
+            for j in range(7):
+                expected += NEIGHBOURS[j] * own[np.uint64(i + j - 3)]
+        elif mean:
             for j in range(7):
                 expected += NEIGHBOURS[j] * own[min(abs(i + j - 3), len(own) - 1)]
         if parent < start:
-            expected += 0.08 * min(kept[min(parent + (i >> 1), start - 1)], 4)
+            expected += 0.08 * min(kept[np.uint64(min(parent + (i >> 1), start - 1))], 4)
         grade = int(np.float32(expected).view(np.int32) >> GRADE_SHIFT) - LOWEST_GRADE
-        grades[start + i] = min(max(grade, 0), GRADES - 1)
+        found[i] = min(max(grade, 0), GRADES - 1)
 
 
 def grade(

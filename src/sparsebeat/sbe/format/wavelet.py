@@ -56,7 +56,7 @@ def _lift(target: IntArray, source: IntArray, odd: int, factor: int, sign: int) 
 def _divided(value: int, gain: int) -> int:
     """Return (value << 12) // gain exactly, from a guess, since vectors cannot divide integers."""
     value <<= 12
-    guess = np.int64(np.floor(value * (1 / gain)))
+    guess = int(np.floor(value * (1 / gain)))
     rest = value - guess * gain
     return guess + (rest >= gain) - (rest < 0)
 
