@@ -59,14 +59,15 @@ def draw_paper(axes: Any, seconds: Any, millivolts: Any) -> None:
     axes.set(xlim=(seconds[0], seconds[-1]), ylim=(middle - half, middle + half))
     # A trace that no paper holds is squeezed, with ten times the mV to a square.
     square = SQUARE_MV * 10 ** max(np.ceil(np.log10(half / FINE_GRID_MV)), 0)
-    for axis, large in ((axes.xaxis, SQUARE_SECONDS), (axes.yaxis, square)):
-        axis.set_major_locator(MultipleLocator(large))
-        if 2 * half <= FINE_GRID_MV:
-            axis.set_minor_locator(MultipleLocator(large / 5))
+    # As ticks, these lines would take longer to draw than all the rest.
+    grids = [(5, SMALL_GRID, 0.4)] if 2 * half <= FINE_GRID_MV else []
+    for parts, colour, width in [*grids, (1, LARGE_GRID, 0.6)]:
+        look = {"colors": colour, "linewidths": width, "zorder": 0.5}
+        across, up = axes.get_xlim(), axes.get_ylim()
+        axes.vlines(MultipleLocator(SQUARE_SECONDS / parts).tick_values(*across), *up, **look)
+        axes.hlines(MultipleLocator(square / parts).tick_values(*up), *across, **look)
     axes.set_aspect(SQUARE_SECONDS / square, anchor="N")
-    axes.grid(True, "major", color=LARGE_GRID, linewidth=0.6)
-    axes.grid(True, "minor", color=SMALL_GRID, linewidth=0.4)
-    axes.tick_params(which="both", length=0, labelbottom=False, labelleft=False)
+    axes.set(xticks=[], yticks=[])
     axes.spines[:].set_visible(False)
     if square != SQUARE_MV:
         axes.set_ylabel(f"{square:g} mV a square")

@@ -8,8 +8,6 @@ from typing import Any
 
 import numpy as np
 import pandas as pd
-from matplotlib.backends.backend_agg import FigureCanvasAgg
-from PIL import Image
 
 from sparsebeat.arrays import Array
 from sparsebeat.files import atomic
@@ -18,10 +16,9 @@ from sparsebeat.report import style
 from sparsebeat.report.blocks import Figure, Heading, Run, Section, Strip, Table, Text
 from sparsebeat.report.cells import format_cell, write_csv
 from sparsebeat.report.claims import judge_all
+from sparsebeat.report.images import render
 from sparsebeat.settings import dataset_names, flatten, read_yaml
 from sparsebeat.tables import Tables
-
-DPI = 170
 
 
 def write_section(
@@ -100,13 +97,7 @@ def _store(block: Heading | Text | Figure | Table, experiment: str, folder: Path
         return {"kind": type(block).__name__.lower(), "text": block.text}
     name = f"{experiment}_{block.name}"
     if isinstance(block, Figure):
-        # `savefig` would draw the figure twice.
-        block.figure.set_dpi(DPI)
-        canvas = FigureCanvasAgg(block.figure)
-        canvas.draw()
-        image = Image.fromarray(np.asarray(canvas.buffer_rgba())[..., :3])
-        # A palette makes the page three times smaller, and keeps the colours that are used most.
-        image = image.quantize(256, Image.Quantize.MAXCOVERAGE)
+        image = render(block.figure)
         image.save(folder / "figures" / f"{name}.png")
         return {"kind": "figure", "name": name, "caption": block.caption, "size": image.size}
 

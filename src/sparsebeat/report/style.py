@@ -129,7 +129,7 @@ def log_axis(axes: Any, which: str = "y") -> None:
     steps = (1,) if high > 300 * low else (1, 2, 5) if high > 5 * low else range(1, 10)
     axis.set_major_locator(ticker.LogLocator(subs=tuple(steps)))
     axis.set_major_formatter(ticker.StrMethodFormatter("{x:g}"))
-    axis.set_minor_formatter(ticker.NullFormatter())
+    axis.set_minor_locator(ticker.NullLocator())
 
 
 def use_theme() -> None:
