@@ -26,7 +26,7 @@ onstart:
         and workflow.local_exec
         and not workflow.deployment_settings.deployment_method
     ):
-        start_server()
+        use_server(config["experiments"])
 
 
 rule all:

@@ -8,7 +8,7 @@ from sparsebeat.errors import InputError
 from sparsebeat.settings import dataset_names
 from sparsebeat.workflow.configuration import drop_followers, validate
 from sparsebeat.workflow.launching import make_python_shell_safe
-from sparsebeat.workflow.preloading import start_server
+from sparsebeat.workflow.preloading import use_server
 from sparsebeat.sources import method_sources, sources
 
 ROOT = Path(workflow.basedir)

@@ -1,7 +1,7 @@
-from sparsebeat.workflow.preloading import run
+from sparsebeat.workflow import jobs
 
-run(
-    "gather_dataset",
+jobs.run(
+    jobs.gather_dataset,
     snakemake.log[0],
     snakemake.wildcards.dataset,
     snakemake.params.spec,

@@ -1,3 +1,5 @@
-from sparsebeat.workflow.preloading import plain, run
+from sparsebeat.workflow import jobs
 
-run("assemble_page", snakemake.log[0], plain(snakemake.input), plain(snakemake.params))
+jobs.run(
+    jobs.assemble_page, snakemake.log[0], jobs.plain(snakemake.input), jobs.plain(snakemake.params)
+)

@@ -1,10 +1,10 @@
-from sparsebeat.workflow.preloading import plain, run
+from sparsebeat.workflow import jobs
 
-run(
-    "draw_section",
+jobs.run(
+    jobs.draw_section,
     snakemake.log[0],
     snakemake.wildcards.experiment,
-    plain(snakemake.input),
+    jobs.plain(snakemake.input),
     snakemake.params.settings,
     snakemake.output[0],
 )

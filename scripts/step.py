@@ -1,10 +1,10 @@
-from sparsebeat.workflow.preloading import plain, run
+from sparsebeat.workflow import jobs
 
-run(
-    "run_step",
+jobs.run(
+    jobs.run_step,
     snakemake.log[0],
-    plain(snakemake.input),
-    plain(snakemake.params),
-    plain(snakemake.wildcards),
+    jobs.plain(snakemake.input),
+    jobs.plain(snakemake.params),
+    jobs.plain(snakemake.wildcards),
     snakemake.output[0],
 )

@@ -26,6 +26,10 @@ properties:
     items: {type: string}
     minItems: 1
     uniqueItems: true
+  slow_sections:
+    description: The experiments whose sections `sparsebeat analyze` draws first, to end sooner.
+    type: array
+    items: {type: string}
   datasets:
     type: object
     propertyNames: {pattern: '^\w+$'}

@@ -9,10 +9,13 @@ from pathlib import Path
 from typing import Any
 
 from tqdm import tqdm
+from yaml import YAMLError
 
 from sparsebeat.errors import InputError
 from sparsebeat.report.summary import SUMMARY
+from sparsebeat.settings import read_yaml
 from sparsebeat.workflow.launching import snakemake_command, workflow_root
+from sparsebeat.workflow.preloading import start_server
 
 _PROGRESS = re.compile(r"(\d+) of (\d+) steps")
 _BAR = "{desc} {percentage:3.0f}%|{bar}| {elapsed}"
@@ -22,21 +25,40 @@ def run_analysis(
     name: str, recordings: dict[str, Any], cores: int | None, overrides: Path | None
 ) -> tuple[Path, dict[str, Any]]:
     """Analyse the dataset `recordings`, and return the report's folder and its summary."""
+    defaults = workflow_root() / "config" / "analyze.yaml"
+    config = read_yaml(defaults) | {"name": name} | _given(overrides)
+    if config.get("preload", True):
+        # It loads while Snakemake starts.
+        start_server(config["experiments"])
     with tempfile.TemporaryDirectory() as scratch:
         own = Path(scratch, "own.json")
         own.write_text(json.dumps({"name": name, "datasets": {"own": recordings}}), "utf-8")
-        files = [workflow_root() / "config" / "analyze.yaml", own, overrides]
+        files = [defaults, own, overrides]
         arguments = ["--configfile", *(str(file) for file in files if file)]
+        arguments += ["--prioritize", *_first(config)]
         _follow([*arguments, "--cores", str(cores or "all"), "--quiet", "rules", "host"])
-    folder = Path("reports", _named(overrides) or name)
+    folder = Path("reports", config["name"])
     return folder, json.loads((folder / SUMMARY).read_bytes())
 
 
-def _named(overrides: Path | None) -> str | None:
-    """Return the name that a user's config gives the run, which wins over the command's."""
-    from sparsebeat.settings import read_yaml
+def _given(overrides: Path | None) -> dict[str, Any]:
+    """Return the keys of a user's config that count here. Snakemake names a config's faults."""
+    try:
+        given = read_yaml(overrides) if overrides else None
+    except YAMLError:
+        return {}
+    kinds = {"name": str, "preload": bool, "experiments": list, "slow_sections": list}
+    items = given.items() if isinstance(given, dict) else ()
+    return {key: value for key, value in items if type(value) is kinds.get(key) and value != []}
 
-    return (read_yaml(overrides) or {}).get("name") if overrides else None
+
+def _first(config: dict[str, Any]) -> list[str]:
+    """Return what to make first: all but the quick sections, which keep every core busy last."""
+    results, slow = f"results/{config['name']}", config["slow_sections"]
+    return [
+        f"{results}/{name}/{'section' if name in slow else 'tables'}"
+        for name in config["experiments"]
+    ]
 
 
 def _follow(arguments: list[str]) -> None:

@@ -1,12 +1,13 @@
 """Run one job: keep its log, open its inputs, call the library, store the result."""
 
+import gc
 import inspect
 import logging
 import sys
 from collections.abc import Callable, Mapping
 from importlib import import_module
 from pathlib import Path
-from typing import Any
+from typing import Any, NoReturn
 
 import pandas as pd
 
@@ -20,8 +21,8 @@ from sparsebeat.tables import Lineage, Tables
 log = logging.getLogger("sparsebeat")
 
 
-def logged(job: Callable[..., None], path: str, *arguments: Any) -> int:
-    """Run a job and return its exit status. Log to `path`, and show warnings.
+def run(job: Callable[..., None], path: str, *arguments: Any) -> NoReturn:
+    """Run a job and exit with its status. Log to `path`, and show warnings.
 
     Bad input ends the job with its message alone.
     """
@@ -34,12 +35,19 @@ def logged(job: Callable[..., None], path: str, *arguments: Any) -> int:
         job(*arguments)
     except InputError as error:
         log.error("Error: %s", error)
-        return 1
+        sys.exit(1)
     except Exception:
         log.exception("The job failed.")
-        return 1
+        sys.exit(1)
     log.info(usage.so_far())
-    return 0
+    # Collecting the libraries' objects on the way out would take longer than many a job.
+    gc.freeze()
+    sys.exit(0)
+
+
+def plain(named: Any) -> dict[str, Any]:
+    """Return a job's named inputs, params or wildcards without Snakemake's own types."""
+    return {key: list(item) if isinstance(item, list) else item for key, item in named.items()}
 
 
 def gather_dataset(

@@ -1,6 +1,8 @@
 """Start Snakemake on this package's workflow, from any folder."""
 
+import gc
 import os
+import runpy
 import shlex
 import sys
 from pathlib import Path
@@ -17,7 +19,7 @@ def workflow_root() -> Path:
 def snakemake_command(arguments: list[str]) -> list[str]:
     """Return the command that runs the workflow in the current folder."""
     snakefile = str(workflow_root() / "Snakefile")
-    return [sys.executable, "-m", "snakemake", *map(_resolved, arguments), "--snakefile", snakefile]
+    return [sys.executable, "-m", __name__, *map(_resolved, arguments), "--snakefile", snakefile]
 
 
 def make_python_shell_safe() -> None:
@@ -37,3 +39,12 @@ def _resolved(argument: str) -> str:
     if path.startswith(("config/", "profiles/")) and packaged.exists() and not Path(path).exists():
         return f"{option}{equals}{packaged}"
     return argument
+
+
+if __name__ == "__main__":
+    # Left alone, the collector of cycles takes a quarter of Snakemake's start and end.
+    gc.set_threshold(100_000)
+    try:
+        runpy.run_module("snakemake", run_name="__main__", alter_sys=True)
+    finally:
+        gc.freeze()
