@@ -181,7 +181,7 @@ class Residual:
     def quantise(
         self, step: int, scales: Sequence[Scales | None] = (), prices: Sequence[Array] = ()
     ) -> Trial:
-        """Return the trial of a step. A block may have `scales`, and `prices`, which are used up."""
+        """Return the trial of a step. Each block may have `scales`, and `prices` to use up."""
         if abs(step - self.graded_step) > 0.08 * step:
             self.regrade()
             self.graded_step = step
