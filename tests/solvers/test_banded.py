@@ -4,6 +4,7 @@ from hypothesis import given
 from hypothesis import strategies as st
 from scipy import sparse
 
+from sparsebeat.solvers import banded
 from sparsebeat.solvers.banded import WIDTH, Field, posterior_mean
 
 
@@ -34,6 +35,22 @@ def test_rows_within_the_band_give_the_dense_solution_too():
     phi = sparse.csr_array(np.triu(np.tril(rng.standard_normal((50, 50)), WIDTH - 1))[::3])
     found, expected = solve_both_ways(rng, phi, windows=3, tail=2)
     assert found == pytest.approx(expected, abs=1e-8)
+
+
+def test_a_law_that_is_the_same_everywhere_is_factorised_less_often(monkeypatch):
+    rng, windows, calls = np.random.default_rng(0), 12, []
+    band = np.zeros(((windows + 2) * WIDTH, WIDTH))
+    band[:, :2] = 2.01, -1
+    y, phi = rng.standard_normal((windows, 8)), rng.standard_normal((8, WIDTH))
+    variance = np.where(np.arange(windows) == 9, 5, 0.1)[:, None]
+    expected = posterior_mean(Field(band.copy(), np.ones(len(band))), y, phi, variance)
+
+    whiten = banded._whiten
+    monkeypatch.setattr(banded, "MANY_ROWS", 8)
+    monkeypatch.setattr(banded, "_whiten", lambda *each: calls.append(whiten(*each)))
+    found = posterior_mean(Field(band, np.ones(len(band))), y, phi, variance)
+    assert found == pytest.approx(expected, abs=1e-4)
+    assert 4 <= len(calls) < windows
 
 
 def test_a_field_that_is_no_law_or_too_short_is_refused():

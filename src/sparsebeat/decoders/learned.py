@@ -1,7 +1,7 @@
 """Recovery under a prior that was learned from other patients' ECG; see `segment`."""
 
 from abc import ABC, abstractmethod
-from functools import partial
+from functools import lru_cache, partial
 from itertools import pairwise
 from numbers import Real
 from os import PathLike
@@ -27,6 +27,12 @@ def joined(parts: list[Decoded], n: int) -> Decoded:
     """Return the windows of all parts, of which there may be none."""
     nothing = Decoded(np.empty((0, n)), np.empty(0))
     return Decoded(*map(np.concatenate, zip(nothing, *parts, strict=True)))
+
+
+@lru_cache(maxsize=1)
+def _grid(phi: bytes, rows: int, fs: float) -> Regridded:
+    """Keep the last matrix, since one often serves many recordings."""
+    return Regridded(np.frombuffer(phi).reshape(rows, -1), RATE / fs, WIDTH)
 
 
 class PriorDecoder(ABC):
@@ -82,7 +88,7 @@ class PriorDecoder(ABC):
         check_rate(fs)
         if self.noise is not None and self.noise.size not in (1, len(phi)):
             raise InputError(f"noise has {self.noise.size} values, but phi has {len(phi)} rows.")
-        return Regridded(phi, RATE / fs, WIDTH)
+        return _grid(np.asarray(phi, float).tobytes(), len(phi), float(fs))
 
     def stream(self, nothing: Measurements, seconds: float, delay: float, errors: bool) -> Stream:
         """Return a stream that this decoder serves."""

@@ -78,11 +78,12 @@ class Regridded:
         """
         x = (self._interpolation @ z.T).T
         ridge = (measured.known_noise / self.detail) ** 2 + 1e-9
-        if (key := ridge.tobytes()) not in self._solvers:
+        if (solver := self._solvers.get(ridge.tobytes())) is None:
             gram = sparse.csc_array(self._rows @ self._rows.T) + sparse.diags_array(ridge)
-            self._solvers = {key: splu(gram.tocsc())}
+            solver = splu(gram.tocsc())
+            self._solvers = {ridge.tobytes(): solver}
         misses = np.where(measured.lost.T, 0, measured.y.T - self._rows @ x.T)
-        x = x + self._solvers[key].solve(misses).T @ self._rows
+        x = x + solver.solve(misses).T @ self._rows
         x[measured.lost.all(axis=1)] = np.nan
         return x
 

@@ -19,7 +19,7 @@ from sparsebeat.decoders.prior import RATE, WIDTH, Prior
 from sparsebeat.decoders.regridding import Measurements
 from sparsebeat.solvers.banded import Field, posterior_mean
 from sparsebeat.solvers.doubt import likeliest_noise, posterior_variance, surprise
-from sparsebeat.solvers.guide import SHORTEST, blend, find_matches, recall
+from sparsebeat.solvers.guide import NO_FEATURES, SHORTEST, blend, describe, find_matches, recall
 from sparsebeat.solvers.mixture import Mixture, patches
 
 
@@ -89,7 +89,7 @@ class Segment:
     def draft(self, mixture: Mixture, schedule: Schedule = THOROUGH) -> Array:
         """Return the estimate under the plain mixture."""
         x = self.linear(mixture)
-        swing = np.sqrt(np.mean(patches(np.r_[self._past, x], None, WIDTH, WIDTH) ** 2))
+        swing = np.sqrt(np.mean(patches(np.append(self._past, x), None, WIDTH, WIDTH) ** 2))
         self._gain = np.clip(swing, *USUAL_SWING_MV) / swing if swing > FLAT_MV else 1.0
         for blur in schedule.plain:
             x = self._round(x, mixture, blur, schedule.plain_stride)
@@ -104,12 +104,13 @@ class Segment:
         if not sparse.issparse(phi):
             schedule = SCHEDULES[max(rate for rate in SCHEDULES if rate <= m * RATE / n)]
         x = self.draft(prior.plain, schedule)
+        known = describe(self._past)[: len(self._past)] if len(self._past) else NO_FEATURES
         for group, blurs in enumerate(schedule.guided):
             if group < schedule.restarts and n < LONGEST_RECALLED:
                 x = self.restart(x, prior.plain)
-            matches = find_matches(np.r_[self._past, x], len(self._past))
+            matches = find_matches(np.append(self._past, x), len(self._past), known)
             for blur in blurs:
-                guide = blend(np.r_[self._past, x], matches)
+                guide = blend(np.append(self._past, x), matches)
                 x = self._round(x, prior.guided, blur, GUIDED_STRIDE, guide)
         return x
 
@@ -120,7 +121,7 @@ class Segment:
         it. Another beat, shifted to the right place, explains the measurements better.
         """
         grid, y, lost, _ = self.measured
-        phi, whole = grid.phi, np.r_[self._past, x]
+        phi, whole = grid.phi, np.append(self._past, x)
         count, n = len(y), phi.shape[1]
 
         def windows(signal: Array) -> Array:

@@ -10,18 +10,29 @@ from typing import Any, NamedTuple
 
 import numpy as np
 from scipy import sparse
-from scipy.linalg import LinAlgError, blas, lapack
+from scipy.linalg import LinAlgError
 
-from sparsebeat.arrays import Array
+from sparsebeat.arrays import Array, IntArray
 from sparsebeat.compiling import kernel
-from sparsebeat.solvers.lanes import aligned, filled, if_less, load, store, total
+from sparsebeat.solvers.fortran import routine
+from sparsebeat.solvers.lanes import CACHE_LINE, aligned, filled, if_less, load, store, total
 
 WIDTH = 32
 """The diagonals of Q, the main one included."""
 HALF = WIDTH // 2
-GRAM_ROWS = 64
+GRAM_ROWS = 128
 """Rows of G whose products are summed at once, so that they stay in the cache."""
+MANY_ROWS = 192
+"""From this many rows of phi on, it pays to look whether a window's factor is the last one's."""
+SETTLED = 1e-7
+"""Factors that differ by less than this share are alike: laws are summed in single precision."""
 OFFSETS = np.arange(float(WIDTH))
+
+_L, _N, _R, _T = b"LNRT"
+_potrf = routine("lapack", "dpotrf")
+_gemv, _syrk, _tbsv, _trsm, _trsv = (
+    routine("blas", name) for name in ("dgemv", "dsyrk", "dtbsv", "dtrsm", "dtrsv")
+)
 
 
 class Field(NamedTuple):
@@ -42,7 +53,7 @@ def posterior_mean(field: Field, y: Array, phi: Array | sparse.csr_array, varian
     """
     if field.band.shape[1] != WIDTH or len(field.band) < 2 * WIDTH + len(y) * phi.shape[1]:
         raise ValueError(f"A field of shape {field.band.shape} does not hold these windows.")
-    variance = np.broadcast_to(variance, y.shape)
+    variance = np.full(y.shape, variance, float)
     if isinstance(phi, sparse.csr_array):
         return _solve_within_band(field, y, phi, variance)
     return _sweep(field, y, phi, variance)
@@ -80,39 +91,46 @@ def _sweep(field: Field, y: Array, phi: Array, variance: Array) -> Array:
     """
     band, (m, n) = field.band, phi.shape
     x = np.concatenate([field.potential, np.zeros(WIDTH)])
-    sensing, white = aligned((2, n + WIDTH, m + -m % WIDTH))
+    # With an odd number of cache lines in a row, a column spreads over the whole cache.
+    padded = m + -m % WIDTH + CACHE_LINE // 8
+    sensing, white = aligned((2, n + WIDTH, padded))
     sensing[:] = 0
     sensing[:n, :m] = phi.T
-    gram = aligned((sensing.shape[1],) * 2)
-    diagonal = np.einsum("ii->i", gram)[:m]
-    head, tail = white[:n, :m], white[n:, :m]
-    known = np.empty((WIDTH + 1, m))
-    starts = range(WIDTH, WIDTH + len(y) * n, n)
-    eliminated = []
+    roots, which = aligned((len(y), padded, padded)), np.arange(len(y))
+    ties = np.empty((len(y), m, WIDTH + 1))
+    ties[..., WIDTH] = y
+    room, status = np.empty(max(m + n, (WIDTH + 1) ** 2)), np.zeros(1, np.int32)
+    end = WIDTH + len(y) * n
+    starts = list(enumerate(range(WIDTH, end, n)))
     _factorise(band, x, 0, WIDTH)
-    for start, measured, noise in zip(starts, y, variance, strict=True):
+    for window, start in starts:
         _factorise(band, x, start, start + n)
-        _whiten(band, start, sensing, white)
-        _gram(white, n, m, gram)
-        diagonal += noise
-        root, status = lapack.dpotrf(gram[:m, :m].T.copy("F"), lower=1, clean=0, overwrite_a=1)
-        if status:
-            raise LinAlgError("The measurements' covariance is not positive definite.")
-        known[:WIDTH], known[WIDTH] = tail, measured - x[start : start + n] @ head
-        ties = blas.dtrsm(1.0, root, known, side=1, lower=1, trans_a=1)
-        _absorb(band, x, start + n, ties @ ties.T)
-        eliminated.append((root, ties))
+        if m >= MANY_ROWS and _repeats(band, start, n, variance[: window + 1]):
+            which[window] = which[window - 1]
+        else:
+            _whiten(band, start, sensing, white)
+            _root(white, variance[window], roots[window], status)
+        _eliminate(band, x, start, white, roots[which[window]], ties[window], room)
 
-    end = starts.stop
     _factorise(band, x, end, len(band))
     _substitute(band, x, end, len(band))
-    for start, (root, ties) in zip(reversed(starts), reversed(eliminated), strict=True):
-        surprise = ties[WIDTH] - x[start + n : start + n + WIDTH] @ ties[:WIDTH]
-        pull = blas.dtrsv(root, surprise, lower=1, trans=1) @ phi
-        x[start : start + n] += blas.dtbsv(WIDTH - 1, band[start : start + n].T, pull, lower=1)
+    phi = np.ascontiguousarray(phi, float)
+    for window, start in reversed(starts):
+        _measure(band, x, start, phi, roots[which[window]], ties[window], room)
         _substitute(band, x, start, start + n)
     _substitute(band, x, 0, WIDTH)
     return x[:-WIDTH]
+
+
+def _repeats(band: Array, start: int, n: int, variance: Array) -> bool:
+    """Return whether the window at `start` has the noise and the factor of the one before.
+
+    It soon has under a law that is the same everywhere.
+    """
+    if len(variance) < 2 or not np.array_equal(*variance[-2:]):
+        return False
+    last, this = band[start - n : start], band[start : start + n]
+    return bool(np.abs(this - last).max() <= SETTLED * this[:, 0].min())
 
 
 @kernel(error_model="numpy", fastmath={"contract"})
@@ -143,7 +161,7 @@ def _factorise(band: Array, x: Array, start: int, stop: int) -> None:
 def _whiten(band: Array, start: int, sensing: Array, white: Array) -> None:
     """Fill `white` with G for the window at `start`, and its last `WIDTH` rows with T."""
     n = len(sensing) - WIDTH
-    for first in range(0, sensing.shape[1], WIDTH):
+    for first in range(0, sensing.shape[1] - WIDTH + 1, WIDTH):
         for i in range(n + WIDTH):
             row = load(sensing, (i, first), WIDTH)
             for j in range(max(0, i - WIDTH + 1), min(i, n)):
@@ -153,8 +171,9 @@ def _whiten(band: Array, start: int, sensing: Array, white: Array) -> None:
 
 
 @kernel()
-def _gram(white: Array, n: int, m: int, gram: Array) -> None:
-    """Fill the upper triangle of `gram` with G'G."""
+def _root(white: Array, noise: Array, gram: Array, status: IntArray) -> None:
+    """Fill the upper triangle of `gram` with R, where R'R = S. Fortran sees the transpose."""
+    n, m = len(white) - WIDTH, len(noise)
     for first in range(0, n, GRAM_ROWS):
         for j in range(0, m, HALF):
             for i in range(0, min(j + HALF, m), 4):
@@ -172,15 +191,50 @@ def _gram(white: Array, n: int, m: int, gram: Array) -> None:
                     )
                 for k, summed in enumerate((a, b, c, d)):
                     store(gram, (i + k, j), summed)
+    for i in range(m):
+        gram[i, i] += noise[i]
+    _potrf(_L, m, gram, len(gram), status)
+    if status[0]:
+        raise LinAlgError("The measurements' covariance is not positive definite.")
 
 
 @kernel()
-def _absorb(band: Array, x: Array, start: int, message: Array) -> None:
-    """Add a message, whose last row is for h, to the `WIDTH` samples from `start` on."""
+def _eliminate(
+    band: Array, x: Array, start: int, white: Array, root: Array, ties: Array, room: Array
+) -> None:
+    """Pass a window's measurements on to the `WIDTH` samples that follow it.
+
+    The last column of `ties` arrives holding y. It leaves as R⁻ᵀ times T' and the misses of y.
+    """
+    n, (m, size) = len(white) - WIDTH, ties.shape
+    _gemv(_N, m, n, 1.0, white, white.shape[1], x[start:], 1, 0.0, room, 1)
+    for j in range(m):
+        ties[j, WIDTH] -= room[j]
+        for i in range(WIDTH):
+            ties[j, i] = white[n + i, j]
+    _trsm(_R, _L, _T, _N, size, m, 1.0, root, len(root), ties, size)
+    _syrk(_L, _N, size, m, 1.0, ties, size, 0.0, room, size)
     for i in range(WIDTH):
-        x[start + i] += message[WIDTH, i]
+        x[start + n + i] += room[i * size + WIDTH]
         for j in range(i, WIDTH):
-            band[start + i, j - i] += message[i, j]
+            band[start + n + i, j - i] += room[i * size + j]
+
+
+@kernel()
+def _measure(
+    band: Array, x: Array, start: int, phi: Array, root: Array, ties: Array, room: Array
+) -> None:
+    """Add the pull of a window's measurements to L⁻¹h, once the samples after it are solved."""
+    m, n = phi.shape
+    pull = room[m:]
+    _gemv(_T, WIDTH, m, 1.0, ties, WIDTH + 1, x[start + n :], 1, 0.0, room, 1)
+    for j in range(m):
+        room[j] = ties[j, WIDTH] - room[j]
+    _trsv(_L, _T, _N, m, root, len(root), room, 1)
+    _gemv(_N, n, m, 1.0, phi, n, room, 1, 0.0, pull, 1)
+    _tbsv(_L, _N, _N, n, WIDTH - 1, band[start:], WIDTH, pull, 1)
+    for i in range(n):
+        x[start + i] += pull[i]
 
 
 @kernel(error_model="numpy")

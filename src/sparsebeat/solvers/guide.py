@@ -27,6 +27,7 @@ SOFTNESS = 2.0
 """A look-alike counts exp(-distance / (SOFTNESS x the least distance))."""
 SHORTEST = 6 * SPAN
 """A shorter signal can hardly hold a second beat."""
+NO_FEATURES = np.empty((0, FEATURES), np.float32)
 
 _COSINES = tiled(dct(np.eye(SPAN, dtype=np.float32), norm="ortho").T[1 : FEATURES + 1])[0]
 _TAPER = np.sin(np.pi * (np.arange(SPAN) + 0.5) / SPAN) ** 2 * (2 * HOP / SPAN)
@@ -46,13 +47,23 @@ def _held(signal: Array) -> Array:
     return np.concatenate([signal[:1].repeat(SPAN), signal, signal[-1:].repeat(SPAN + 3)])
 
 
-def find_matches(signal: Array, first: int = 0) -> Matches:
-    """Find the look-alikes of every `HOP`-th stretch from `first` on, in `SHORTEST` or more."""
-    stretches = len(signal) + SPAN + 1
+def describe(signal: Array, known: Array = NO_FEATURES) -> Array:
+    """Return the features of the stretch that ends before each sample, and of some beyond.
+
+    Those of the first stretches may be `known`.
+    """
+    stretches, done = len(signal) + SPAN + 1, len(known) // 4 * 4
     features = np.empty((stretches + -stretches % 4, FEATURES), np.float32)
-    _describe(_held((signal - signal.mean()).astype(np.float32)), _COSINES, features)
+    features[:done] = known[:done]
+    _describe(_held((signal - signal.mean()).astype(np.float32))[done:], _COSINES, features[done:])
+    return features
+
+
+def find_matches(signal: Array, first: int = 0, known: Array = NO_FEATURES) -> Matches:
+    """Find the look-alikes of every `HOP`-th stretch from `first` on, in `SHORTEST` or more."""
+    features = describe(signal, known)
     energies = np.einsum("pi,pi->p", features, features)
-    own = np.arange(first, stretches, HOP)
+    own = np.arange(first, len(signal) + SPAN + 1, HOP)
     cells = (len(signal) - SPAN) // CELL
     tiles = tiled(-2 * features[own])
     scores, places = np.empty((2, cells, len(tiles) * LANES), np.float32)

@@ -65,14 +65,18 @@ class Mixture:
         tiles = tiled(rows)
         distances = np.empty((len(whiteners), len(tiles) * LANES), np.float32)
         _distances(tiles, whiteners, distances)
-        return scale[:, None] - distances[:, : len(rows)] / 2
+        distances *= -0.5
+        distances += scale[:, None]
+        return distances[:, : len(rows)]
 
     def responsibilities(self, rows: Array, blur: float = 0, temperature: float = 1) -> Array:
         """Return (rows, components) probabilities; the signal has white noise of s.d. `blur`."""
         scores = self.log_densities(rows, blur) / temperature
+        scores -= scores.max(axis=0)
         # The clip avoids subnormal numbers, which slow every later product.
-        odds = np.exp(np.maximum(scores - scores.max(axis=0), -30))
-        return (odds / odds.sum(axis=0)).T
+        odds = np.exp(np.maximum(scores, -30, out=scores), out=scores)
+        odds /= odds.sum(axis=0)
+        return odds.T
 
     def field(self, shares: Array, stride: int, guide: Array | None = None) -> Field:
         """Return the law of a signal whose patches belong to the components by `shares`.
@@ -112,7 +116,7 @@ class Mixture:
         return bands.astype(np.float32), pulls
 
 
-@lru_cache(maxsize=16)
+@lru_cache(maxsize=32)
 def _scorer(mixture: Mixture, blur: float) -> tuple[Array, Array]:
     """Return all components' whitening matrices, and their log-densities at 0."""
     size = mixture.covariances.shape[1]
