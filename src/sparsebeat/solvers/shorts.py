@@ -108,7 +108,8 @@ def _dot_rows(context: Any, builder: Any, *call: Any) -> Any:
         sums = [builder.load(total) for total in totals]
         while len(sums) > 1:
             sums = list(map(code.folded, sums[::2], sums[1::2]))
-        last = code.pick(*[code.folded(*sums * 2)] * 2, range(GROUP))
+        twice = code.folded(sums[0], sums[0])
+        last = code.pick(twice, twice, range(GROUP))
         builder.store(last, code.address(code.out.data, first, GROUP), align=4)
     return context.get_dummy_value()
 
