@@ -195,3 +195,16 @@ def test_no_signals_give_no_codes(problem):
 def test_bad_arguments_are_named(problem, change, message):
     with pytest.raises(InputError, match=message):
         oomp(**{"dictionary": problem[0], "signals": problem[1]} | change)
+
+
+@pytest.mark.parametrize("most_kept", [0, 10**6])
+def test_codes_are_least_squares_whatever_targets_came_before(monkeypatch, most_kept):
+    monkeypatch.setattr("sparsebeat.solvers.oomp.MOST_KEPT", most_kept)
+    rng = generator(0, "targets in turn")
+    atoms, signals = rng.normal(size=(60, 30)), rng.normal(size=(5, 30))
+    paths = oomp(atoms, signals, 0.01)
+    for target in 8, 0.5, 30, 3:
+        for signal, code in zip(signals, paths.codes(target).toarray(), strict=True):
+            used = code != 0
+            assert code[used] == pytest.approx(np.linalg.lstsq(atoms[used].T, signal)[0])
+            assert squared_error(signal, code @ atoms) <= target

@@ -31,6 +31,7 @@ from sparsebeat.solvers import oomp_rough as rough
 SIGNALS_PER_TASK = 384
 ATOMS_PER_BAND = 16
 MOST_KEPT = 1 << 24
+"""The numbers that `Paths` may keep in factors."""
 
 
 class Dictionary:
