@@ -105,12 +105,26 @@ def test_the_solution_does_not_depend_on_the_unit(problem, unit):
         np.testing.assert_allclose(solution, plain, atol=1e-4 * np.abs(plain).max())
 
 
+def test_long_epochs_converge_where_the_matrix_is_square(ecg):
+    # There rounding to 16 bits would lift V's norm above 1 soonest.
+    y = ecg[: 12 * N].reshape(12, N)
+    solution = L1Solver(dwt(np.eye(N), "db4", LEVEL)).solve(y, gap=1e-4)
+    assert solution.converged.all()
+    assert solution.iterations.max() > 300
+    np.testing.assert_allclose(solution.coefficients, dwt(y, "db4", LEVEL), atol=1e-4)
+
+
 def test_a_signal_has_the_same_solution_in_any_company(problem):
     matrix, y = problem
     solver = L1Solver(matrix, WEIGHTS["decaying"])
-    crowd = solver.solve(np.tile(y, (30, 1)), 0.2).coefficients[-1]
-    alone = solver.solve(y[-1:], 0.2).coefficients[0]
-    np.testing.assert_allclose(crowd, alone, atol=1e-4 * np.abs(alone).max())
+    crowd, same = solver.solve(np.tile(y, (30, 1)), 0.2), 0
+    for row in range(-len(y), 0):
+        alone = solver.solve(y[[row]], 0.2)
+        # Rounding may decide whether a gap just at the tolerance ends the solve.
+        if alone.iterations == crowd.iterations[row]:
+            scale, same = np.abs(alone.coefficients).max(), same + 1
+            assert crowd.coefficients[row] == pytest.approx(alone.coefficients[0], abs=1e-5 * scale)
+    assert same >= len(y) - 2
 
 
 def test_untouched_atoms_stay_zero_and_repeated_rows_change_nothing(problem):

@@ -105,7 +105,9 @@ class L1Solver:
         self._singular = np.pad(singular, padding, "edge")
         self._columns = (reduced.T @ self._whiten).astype(np.float32)
         self._shorts = aligned_zeros(self._columns.shape, np.int16)
-        self._shorts[:] = np.rint(self._columns * FULL_SCALE)
+        # Rounding adds less than this to V's norm. Were that above 1, a long epoch would diverge.
+        headroom = np.sqrt(self._columns.shape).sum() / 2
+        self._shorts[:] = np.rint(self._columns * np.float32(FULL_SCALE - headroom))
         self._free_atoms = free
 
     def solve(
