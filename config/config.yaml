@@ -379,7 +379,7 @@ sensor_design:
     hybrid: [30, 22, 16, 12, 8]
     sbe: [35, 25, 20, 15, 10]
 
-# The learned decoder's prior. These settings rebuild the one that the package ships.
+# The learned decoder's prior. The one that the package ships was trained with these settings.
 prior:
   dataset: mitdb_training
   windows: {kind: overlapping, length: 8192, count: 3, leads: all}

@@ -42,14 +42,3 @@ def test_a_flat_signal_has_no_r2():
 
 def test_the_compression_ratio_counts_adc_bits():
     assert metrics.compression_ratio(800, 11, 110) == 10
-
-
-def test_wedd_is_the_prdn_of_an_error_that_is_spread_like_the_signal(ecg):
-    x = ecg[:4096] - ecg[:4096].mean()
-    assert metrics.wedd(x, 0.93 * x, 360) == pytest.approx(7)
-
-
-def test_wedd_discounts_noise_where_the_ecg_has_no_energy(ecg):
-    x = ecg[:4096]
-    noisy = x + 0.02 * (-1) ** np.arange(len(x))
-    assert metrics.wedd(x, noisy, 360) < metrics.prdn(x, noisy) / 10

@@ -100,24 +100,6 @@ def share_along(wave: ArrayLike, other: ArrayLike) -> Array:
     return np.nan_to_num(_ratio(product, energy(wave)))
 
 
-def wedd(x: ArrayLike, estimate: ArrayLike, fs: float) -> Array:
-    """Return the wavelet energy-based diagnostic distortion, in per cent.
-
-    It is the mean of the PRDs of the bands of a 9/7 wavelet, each weighted by its share of the
-    energy of x less its mean (Manikandan and Dandapat, 2007). There are five levels at 360 Hz,
-    and one more for each doubling of the rate.
-    """
-    import pywt
-
-    values = np.asarray(x, dtype=float)
-    pair = np.stack([values - values.mean(axis=-1, keepdims=True), values - np.asarray(estimate)])
-    most = pywt.dwt_max_level(values.shape[-1], "bior4.4")
-    level = int(np.clip(round(5 + np.log2(fs / 360)), 0, most))
-    bands = pywt.wavedec(pair, "bior4.4", "periodization", level)
-    signal, error = np.stack([energy(band) for band in bands], axis=-1)
-    return 100 * _ratio(np.sqrt(signal * error).sum(axis=-1), signal.sum(axis=-1))
-
-
 def compression_ratio(samples: ArrayLike, adc_bits: ArrayLike, size_bytes: ArrayLike) -> Array:
     """Return CR = samples x ADC bits / (8 x bytes)."""
     return np.multiply(samples, adc_bits, dtype=float) / np.multiply(8, size_bytes)

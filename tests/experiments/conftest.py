@@ -7,7 +7,7 @@ import pytest
 from sparsebeat import tables
 from sparsebeat.experiments.batches import Batch
 from sparsebeat.records.dataset import Dataset, Entry
-from sparsebeat.records.snippets import Snippets, cut
+from sparsebeat.records.snippets import Snippets
 from sparsebeat.report.blocks import Run
 from sparsebeat.report.claims import judge_all
 from sparsebeat.settings import read_yaml
@@ -33,21 +33,17 @@ def demo_windows(demo_thirds):
 
     def windows(**settings):
         usual = {"kind": "shifted", "length": 512, "step": 20, "count": 6}
-        outputs = cut(demo_thirds, usual | settings)
-        return Snippets(outputs["windows"]["digital"], outputs["index"])
+        return Snippets.cut_from(demo_thirds, usual | settings)
 
     return windows
 
 
-@pytest.fixture
-def in_batches(tmp_path):
+@pytest.fixture(scope="session")
+def in_batches(stored):
     """Run a step in some batches, and return its joined tables."""
 
     def run(count, step, *arguments):
-        folders = [tmp_path / f"{step.__name__}{n}of{count}" for n in range(1, count + 1)]
-        for number, folder in enumerate(folders, 1):
-            tables.write(folder, step(*arguments, Batch(number, count)))
-        return tables.Tables(*folders)
+        return stored(*(step(*arguments, Batch(number + 1, count)) for number in range(count)))
 
     return run
 
@@ -77,11 +73,7 @@ def four_records():
 
 @pytest.fixture(scope="session")
 def snippets_of(four_records):
-    def snippets(windows):
-        outputs = cut(four_records, windows)
-        return Snippets(outputs["windows"]["digital"], outputs["index"])
-
-    return snippets
+    return lambda windows: Snippets.cut_from(four_records, windows)
 
 
 @pytest.fixture(scope="session")
@@ -98,10 +90,9 @@ def stored(tmp_path_factory):
 
 
 @pytest.fixture(scope="session")
-def assert_batches_join(stored):
+def assert_batches_join(in_batches):
     def check(measure, but=()):
-        whole = stored(measure(Batch()))
-        parts = stored(*(measure(Batch(number + 1, 5)) for number in range(5)))
+        whole, parts = (in_batches(count, measure) for count in (1, 5))
         for name in set(whole) - set(but):
             pd.testing.assert_frame_equal(whole[name], parts[name], check_exact=True)
 

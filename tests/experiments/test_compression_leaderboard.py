@@ -30,16 +30,18 @@ SETTINGS = {
 DATASET = Dataset("two", "demo", {"a": Entry("a", part=(0, 2)), "b": Entry("b", part=(1, 2))})
 
 
-def summary(folder, batches):
-    for number in range(1, batches + 1):
-        outputs = leaderboard.measure(DATASET, None, SETTINGS, Batch(number, batches))
-        tables.write(folder / str(number), outputs)
-    return leaderboard.summarise(tables.Tables(*sorted(folder.iterdir())), DATASET, SETTINGS)
+@pytest.fixture(scope="module")
+def summary(in_batches):
+    def summary(batches):
+        found = in_batches(batches, leaderboard.measure, DATASET, None, SETTINGS)
+        return leaderboard.summarise(found, DATASET, SETTINGS)
+
+    return summary
 
 
 @pytest.fixture(scope="module")
-def results(tmp_path_factory):
-    return summary(tmp_path_factory.mktemp("one"), 1)
+def results(summary):
+    return summary(1)
 
 
 def test_ratios_are_those_of_real_files_and_halves_are_kept_apart(results):
@@ -95,8 +97,8 @@ def test_a_peer_that_is_not_installed_is_left_out_with_a_notice(monkeypatch):
     assert "needs the programs wavpack" in outputs["notices"]["notice"].item()
 
 
-def test_results_do_not_depend_on_the_batches(results, tmp_path):
-    pd.testing.assert_frame_equal(summary(tmp_path, 3)["rates"], results["rates"])
+def test_results_do_not_depend_on_the_batches(results, summary):
+    pd.testing.assert_frame_equal(summary(3)["rates"], results["rates"])
 
 
 def test_a_lead_of_one_second_is_left_out_with_a_notice(tmp_path):

@@ -8,9 +8,8 @@ import pytest
 from scipy.fft import dct, idct
 from sklearn.metrics import roc_auc_score
 
-from sparsebeat import Record, Recovery, metrics, tables, write_record
+from sparsebeat import Record, Recovery, metrics, write_record
 from sparsebeat.errors import TooLittleDataError
-from sparsebeat.experiments.batches import Batch
 from sparsebeat.experiments.diagnostic_fidelity import measure, representations, section, summary
 from sparsebeat.experiments.diagnostic_fidelity.subjects import subjects
 from sparsebeat.fidelity.limits import LIMITS
@@ -50,15 +49,16 @@ def demo(tmp_path_factory):
     return gather("demo", {"demo_parts": 2}, tmp_path_factory.mktemp("resources"), None)
 
 
-def run(dataset, folder, batches=1, **changes):
-    settings = SMALL | changes
-    parts = [folder / f"{number}of{batches}" for number in range(1, batches + 1)]
-    for part in parts:
-        batch = Batch.parse(part.name)
-        tables.write(part, measure.measure(dataset, None, None, settings, {}, 1, batch))
-    tables.write(folder / "all", measure.summarise(tables.Tables(*parts), settings))
-    published = {"cse": pd.DataFrame(columns=["boundary", "cse_ms"])}
-    return Run(tables.Tables(folder / "all"), settings, dataset, published, {}, False)
+@pytest.fixture(scope="module")
+def run(in_batches, stored):
+    def run(dataset, batches=1, **changes):
+        settings = SMALL | changes
+        found = in_batches(batches, measure.measure, dataset, None, None, settings, {}, 1)
+        results = stored(measure.summarise(found, settings))
+        published = {"cse": pd.DataFrame(columns=["boundary", "cse_ms"])}
+        return Run(results, settings, dataset, published, {}, False)
+
+    return run
 
 
 def own(lead, folder):
@@ -83,10 +83,10 @@ def test_each_window_just_reaches_its_r2(demo, name):
     assert (numbers > 0).all()
 
 
-def test_outside_methods_of_each_kind_join(demo, tmp_path, monkeypatch):
+def test_outside_methods_of_each_kind_join(demo, monkeypatch, run):
     monkeypatch.syspath_prepend(Path(__file__).parent)
     names = [f"test_diagnostic_fidelity:{name}" for name in ("Cosines", "Silent", "Bytes")]
-    result = run(demo, tmp_path, representations=["dct"], extra_methods=names)
+    result = run(demo, representations=["dct"], extra_methods=names)
     rows = dict(list(result.tables["settings"].groupby("method")))
     for column in ("rate", "harmed", "lowest"):
         assert rows[names[0]][column].tolist() == rows["dct"][column].tolist()
@@ -101,9 +101,9 @@ def test_outside_methods_of_each_kind_join(demo, tmp_path, monkeypatch):
     assert controls.min() >= 0.95
 
 
-def test_the_rung_below_the_lowest_rate_fails_whatever_the_batches(demo, tmp_path):
+def test_the_rung_below_the_lowest_rate_fails_whatever_the_batches(demo, run):
     methods = {"representations": ["wavelet"], "sampling": [["uniform", "spline"]]}
-    one, three = (run(demo, tmp_path / str(n), n, **methods).tables["settings"] for n in (1, 3))
+    one, three = (run(demo, n, **methods).tables["settings"] for n in (1, 3))
     pd.testing.assert_frame_equal(one, three)
     spline = one[one["method"] == "spline"]
     (lowest,) = spline[spline["lowest"]]["target"]
@@ -114,19 +114,21 @@ def test_the_rung_below_the_lowest_rate_fails_whatever_the_batches(demo, tmp_pat
     assert spline["rate"].tolist() == pytest.approx(list(360 / spline["target"]))
 
 
-def test_ten_seconds_get_an_answer_but_no_coarser_setting_than_the_default(demo_record, tmp_path):
+def test_ten_seconds_get_an_answer_but_no_coarser_setting_than_the_default(
+    demo_record, tmp_path, run
+):
     lead = demo_record.channels[0]
     dataset = own(replace(lead, samples=lead.samples[:3600]), tmp_path)
-    built = section.build(run(dataset, tmp_path, codecs=["sbe"]))
+    built = section.build(run(dataset, codecs=["sbe"]))
     assert "bit/s" in built.answer.sentence
     assert built.answer.figure.name == "as_read"
     assert built.advice[0].command == "sparsebeat compress RECORDING -o RECORDING.sbe"
 
 
-def test_a_recording_without_beats_is_skipped(demo_record, tmp_path):
+def test_a_recording_without_beats_is_skipped(demo_record, tmp_path, run):
     lead = demo_record.channels[0]
     with pytest.raises(TooLittleDataError, match="beats"):
-        run(own(replace(lead, samples=lead.samples[:500]), tmp_path), tmp_path, codecs=["sbe"])
+        run(own(replace(lead, samples=lead.samples[:500]), tmp_path), codecs=["sbe"])
 
 
 def test_the_score_of_an_average_is_its_area_under_the_roc_curve():

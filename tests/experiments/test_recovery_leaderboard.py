@@ -18,7 +18,7 @@ from sparsebeat.experiments.recovery_leaderboard.summary import crossing
 from sparsebeat.metrics import prd1
 from sparsebeat.records.beats import Beats
 from sparsebeat.records.dataset import Dataset, Entry
-from sparsebeat.records.snippets import Snippets, cut
+from sparsebeat.records.snippets import Snippets
 from sparsebeat.sensing.matrices import sparse_binary
 from sparsebeat.tables import Tables
 
@@ -43,11 +43,6 @@ SETTINGS = {
 }
 
 
-def snippets_of(dataset, windows):
-    outputs = cut(dataset, windows)
-    return Snippets(outputs["windows"]["digital"], outputs["index"])
-
-
 def stored(folder, outputs):
     tables.write(folder, outputs)
     return Tables(folder)
@@ -63,7 +58,7 @@ def inputs(tmp_path, monkeypatch):
         "        return Recovery(y @ phi)\n"
     )
     monkeypatch.syspath_prepend(tmp_path)
-    snippets = snippets_of(DEMO, SETTINGS["windows"])
+    snippets = Snippets.cut_from(DEMO, SETTINGS["windows"])
     atoms = train_dictionary(None, snippets, DEMO, SETTINGS["dictionary"], 0)
     prior = stored(tmp_path / "prior", train(None, None, {}, 0))
     return snippets, DEMO, prior, stored(tmp_path / "dictionary", atoms)
@@ -94,7 +89,7 @@ def test_a_test_on_a_training_patient_is_refused(record, patient):
 
 
 def test_a_trained_prior_decodes_and_cannot_be_tested_on_its_patient(tmp_path, ecg):
-    snippets = snippets_of(DEMO, {"kind": "overlapping", "length": 4096, "count": 2})
+    snippets = Snippets.cut_from(DEMO, {"kind": "overlapping", "length": 4096, "count": 2})
     settings = {"components": 8, "patches": 5000, "iterations": 4}
     model = stored(tmp_path / "model", train(snippets, DEMO, settings, 0))
     with pytest.raises(InputError, match="208-1"):

@@ -16,7 +16,7 @@ from sparsebeat.experiments.sensor_design.routes import Sensor
 from sparsebeat.experiments.sensor_design.summary import caught
 from sparsebeat.records.dataset import Dataset, Entry
 from sparsebeat.records.record import Channel
-from sparsebeat.records.snippets import Snippets, cut
+from sparsebeat.records.snippets import Snippets
 from sparsebeat.report.blocks import Run
 from sparsebeat.settings import read_yaml
 from sparsebeat.tables import Tables
@@ -97,8 +97,7 @@ def test_a_perfect_estimate_catches_all_and_a_reversed_one_none():
 
 @pytest.fixture(scope="module")
 def snippets():
-    outputs = cut(DEMO, SETTINGS["windows"])
-    return Snippets(outputs["windows"]["digital"], outputs["index"])
+    return Snippets.cut_from(DEMO, SETTINGS["windows"])
 
 
 def test_the_experiment_passes_a_true_copy_fails_a_crude_one_and_advises(snippets, tmp_path):

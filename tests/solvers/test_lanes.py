@@ -6,13 +6,11 @@ from sparsebeat.solvers.lanes import (
     CACHE_LINE,
     LANES,
     aligned,
-    as_floats,
     bits_of,
     filled,
     if_less,
     largest,
     load,
-    pair_products,
     prefetch,
     store,
     tiled,
@@ -46,16 +44,6 @@ def test_bits_order_positive_numbers_and_put_negative_ones_above_them():
     expected = values[values < 1].max().view(np.int32)
     for function in (largest_below, numba.njit(largest_below)):
         assert function(values, np.float32(1).view(np.int32)) == expected
-
-
-def test_pairs_of_short_integers_are_multiplied_and_added():
-    def products(pairs, out):
-        store(out, 0, as_floats(pair_products(load(pairs, 0), pairs[3])))
-
-    short = np.random.default_rng(2).integers(-32767, 32768, (LANES, 2), np.int16)
-    for function in (products, numba.njit(products)):
-        function(short.view(np.int32).ravel(), found := np.zeros(LANES, np.float32))
-        assert np.array_equal(found, np.float32(short.astype(int) @ short[3]))
 
 
 @pytest.mark.parametrize("count", [1, LANES, LANES + 5])

@@ -5,7 +5,8 @@ import numpy as np
 import pytest
 
 from sparsebeat.solvers import shorts
-from sparsebeat.solvers.shorts import GROUP, add_rows, dot_rows
+from sparsebeat.solvers.lanes import LANES, as_floats, load, store
+from sparsebeat.solvers.shorts import GROUP, add_rows, dot_rows, pair_products
 
 
 @pytest.mark.parametrize("withheld", [(), ("+avx512bw",), ("+avx512bw", "+avx2")])
@@ -27,3 +28,13 @@ def test_products_with_listed_rows_are_exact(monkeypatch, withheld):
             taken = rows[listed[:padded]].astype(int)
             assert dots.tolist() == [*taken @ factors, *[1] * (96 - padded)]
             assert sums.tolist() == list(1 + factors[:padded] @ taken)
+
+
+def test_pairs_of_short_integers_are_multiplied_and_added():
+    def products(pairs, out):
+        store(out, 0, as_floats(pair_products(load(pairs, 0), pairs[3])))
+
+    short = np.random.default_rng(2).integers(-32767, 32768, (LANES, 2), np.int16)
+    for function in (products, numba.njit(products)):
+        function(short.view(np.int32).ravel(), found := np.zeros(LANES, np.float32))
+        assert np.array_equal(found, np.float32(short.astype(int) @ short[3]))

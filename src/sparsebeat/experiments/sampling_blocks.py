@@ -97,7 +97,27 @@ def _in_prose(method: str) -> str:
     return name if name.isupper() else name.lower()
 
 
-def draw_schemes(axes: Any, frame: pd.DataFrame, column: str) -> None:
+def cases_figure(scores: pd.DataFrame, cases: list[str], legend_columns: int) -> Any:
+    """Draw each scheme's R² with a column for each case, and held-out windows in a row apart."""
+    groups = list(scores.groupby("held_out"))
+    figure, panels = style.subplots(
+        len(groups), len(cases), height=1 + 2.5 * len(groups), sharey=True, squeeze=False
+    )
+    for row, (held_out, group) in zip(panels, groups, strict=True):
+        role = "held-out" if held_out else "choosing"
+        which = f"{role} window"
+        if "records" in group:
+            which = f"window, {group['records'].iloc[0]} {role} records"
+        for axes, case in zip(row, cases, strict=True):
+            _draw_schemes(axes, group, case)
+            axes.set_title(f"{case.capitalize()} {which}")
+        row[0].set_ylabel("R²")
+    _r2_axis(panels[0, 0], scores[cases])
+    style.legend_below(figure, legend_columns)
+    return figure
+
+
+def _draw_schemes(axes: Any, frame: pd.DataFrame, column: str) -> None:
     """Plot a column of R² against the factor for each scheme; uniform sampling is dashed."""
     for (sampling, method), group in frame.groupby(["sampling", "method"], sort=False):
         look, ordered = style.style(method), group.sort_values("factor")
@@ -112,7 +132,7 @@ def draw_schemes(axes: Any, frame: pd.DataFrame, column: str) -> None:
     axes.set(xlabel="Downsampling factor", xticks=frame["factor"].unique())
 
 
-def r2_axis(axes: Any, scores: Any) -> None:
+def _r2_axis(axes: Any, scores: Any) -> None:
     """Stretch the y axis near R² = 1, where the schemes differ, and cut it off at 0."""
     finest = 1e-5
     axes.set_yscale(

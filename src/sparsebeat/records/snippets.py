@@ -50,6 +50,12 @@ class Snippets:
         return self[self.index["record"].isin(records)]
 
     @classmethod
+    def cut_from(cls, dataset: Dataset, settings: dict[str, Any]) -> "Snippets":
+        """Cut windows that no other step needs."""
+        outputs = cut(dataset, settings)
+        return cls(outputs["windows"]["digital"], outputs["index"])
+
+    @classmethod
     def from_tables(cls, tables: Tables) -> "Snippets":
         """Open what `cut` returned."""
         return cls(tables.arrays("windows")["digital"], tables["index"])

@@ -6,6 +6,7 @@ from `load` stays in registers, whatever their width on the machine, and takes `
 numba is switched off. Nothing checks bounds.
 """
 
+import ctypes
 import math
 import operator
 from typing import Any
@@ -81,10 +82,14 @@ def as_floats(vector: Numbers) -> Numbers:
     return vector.astype(np.float32)
 
 
-def pair_products(pairs: Numbers, pair: int) -> Numbers:
-    """Return each lane's inner product with `pair`. Each is two 16-bit integers in one of 32."""
-    halves = np.array([pair], np.int32).view(np.int16)
-    return pairs.view(np.int16).reshape(-1, 2) @ halves.astype(np.int32)
+def picked(vector: Numbers, lanes: tuple[int, ...]) -> Numbers:
+    """Return the vector's lanes in another order, which should be a constant."""
+    return vector[list(lanes)]
+
+
+def less_bits(a: Numbers, b: Numbers) -> int:
+    """Return a number whose bit i tells whether a < b in lane i."""
+    return int((a < b) @ (1 << np.arange(len(a))))
 
 
 def tile_count(length: int) -> int:
@@ -94,9 +99,9 @@ def tile_count(length: int) -> int:
 
 def aligned(shape: tuple[int, ...], dtype: Any = float) -> Array:
     """Return an empty array that starts on a cache line; a load across two is twice as slow."""
-    size = math.prod(shape) * np.dtype(dtype).itemsize
-    memory = np.empty(size + CACHE_LINE, np.uint8)
-    return memory[-memory.ctypes.data % CACHE_LINE :][:size].view(dtype).reshape(shape)
+    memory = np.empty(math.prod(shape) * np.dtype(dtype).itemsize + CACHE_LINE, np.uint8)
+    address = ctypes.addressof(ctypes.c_char.from_buffer(memory.data))
+    return np.ndarray(shape, dtype, memory, -address % CACHE_LINE)
 
 
 def aligned_zeros(shape: tuple[int, ...], dtype: Any) -> Array:
@@ -167,7 +172,8 @@ type_callable(total)(lambda _: lambda vector: vector.dtype)
 type_callable(largest)(lambda _: lambda vector: vector.dtype)
 type_callable(bits_of)(lambda _: lambda vector: _integers_like(vector))
 type_callable(as_floats)(lambda _: lambda vector: Vector(types.float32, vector.count))
-type_callable(pair_products)(lambda _: lambda pairs, pair: pairs)
+type_callable(picked)(lambda _: lambda vector, lanes: vector)
+type_callable(less_bits)(lambda _: lambda a, b: types.int64)
 type_callable(abs)(lambda _: lambda vector: _first_vector(vector))
 
 
@@ -193,7 +199,7 @@ def _shuffled(builder: Any, vector: Any, lanes: Any) -> Any:
     return builder.shuffle_vector(vector, vector, order)
 
 
-def _spread(context: Any, builder: Any, value: Any, kind: Any, vector: Vector) -> Any:
+def spread(context: Any, builder: Any, value: Any, kind: Any, vector: Vector) -> Any:
     """Return a vector as it is, and a number in every lane."""
     if kind == vector:
         return value
@@ -204,7 +210,7 @@ def _spread(context: Any, builder: Any, value: Any, kind: Any, vector: Vector) -
 
 
 def _operands(context: Any, builder: Any, kinds: Any, values: Any, vector: Any) -> list[Any]:
-    return [_spread(context, builder, *pair, vector) for pair in zip(values, kinds, strict=True)]
+    return [spread(context, builder, *pair, vector) for pair in zip(values, kinds, strict=True)]
 
 
 @lower_builtin(load, types.Array, types.VarArg(types.Any))
@@ -230,7 +236,7 @@ def _prefetch(context: Any, builder: Any, signature: Any, arguments: Any) -> Any
 
 @lower_builtin(filled, types.Array, types.VarArg(types.Any))
 def _filled(context: Any, builder: Any, signature: Any, arguments: Any) -> Any:
-    return _spread(context, builder, arguments[1], signature.args[1], signature.return_type)
+    return spread(context, builder, arguments[1], signature.args[1], signature.return_type)
 
 
 @lower_builtin(if_less, types.Any, types.Any, types.Any, types.Any)
@@ -253,14 +259,19 @@ def _as_floats(context: Any, builder: Any, signature: Any, arguments: Any) -> An
     return builder.sitofp(arguments[0], context.get_value_type(signature.return_type))
 
 
-@lower_builtin(pair_products, Vector, types.Integer)
-def _pair_products(context: Any, builder: Any, signature: Any, arguments: Any) -> Any:
-    # LLVM knows this pattern, and makes one instruction of it where the processor has one.
-    count = 2 * signature.return_type.count
-    halves, widened = (ir.VectorType(ir.IntType(bits), count) for bits in (16, 32))
-    operands = _operands(context, builder, signature.args, arguments, signature.return_type)
-    product = builder.mul(*(builder.sext(builder.bitcast(v, halves), widened) for v in operands))
-    return builder.add(*(_shuffled(builder, product, range(first, count, 2)) for first in (0, 1)))
+@lower_builtin(picked, Vector, types.UniTuple)
+def _picked(context: Any, builder: Any, signature: Any, arguments: Any) -> Any:
+    result = vector = arguments[0]
+    for place, lane in enumerate(cgutils.unpack_tuple(builder, arguments[1])):
+        value = builder.extract_element(vector, lane)
+        result = builder.insert_element(result, value, ir.IntType(32)(place))
+    return result
+
+
+@lower_builtin(less_bits, Vector, Vector)
+def _less_bits(context: Any, builder: Any, signature: Any, arguments: Any) -> Any:
+    less = builder.fcmp_ordered("<", *arguments)
+    return builder.zext(builder.bitcast(less, ir.IntType(less.type.count)), ir.IntType(64))
 
 
 @lower_builtin(abs, Vector)

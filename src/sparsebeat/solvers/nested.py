@@ -28,10 +28,10 @@ from sparsebeat.solvers.lanes import (
     four_products,
     largest,
     load,
-    pair_products,
     store,
 )
 from sparsebeat.solvers.omp import Plan, Stage, plan
+from sparsebeat.solvers.shorts import pair_products
 
 BLOCK = 128
 """The most rows of A that are rounded to one scale. More would leave fewer bits for each."""

@@ -1,4 +1,4 @@
-"""Products with chosen rows of a matrix of 16-bit integers, for use inside kernels.
+"""Products of 16-bit integers, and of chosen rows of a matrix of them, for use inside kernels.
 
 Such rows pass through the cache twice as fast as single precision, and x86 multiplies and adds
 them in pairs. Each function's body says what it means, and runs if numba is switched off. Rows
@@ -17,7 +17,7 @@ from numba.core import cgutils
 from numba.extending import lower_builtin, type_callable
 
 from sparsebeat.arrays import IntArray
-from sparsebeat.solvers.lanes import LANES
+from sparsebeat.solvers.lanes import LANES, Vector, spread
 
 GROUP = 8
 _INT, _INDEX = ir.IntType(32), ir.IntType(64)
@@ -40,32 +40,17 @@ def add_rows(
     out += weights[:count].astype(np.int32) @ rows[listed[:count]]
 
 
-class _Writer:
-    """Writes the LLVM code of one call."""
+def pair_products(pairs: IntArray, pair: int) -> IntArray:
+    """Return each lane's inner product with `pair`. Each is two 16-bit integers in one of 32."""
+    halves = np.array([pair], np.int32).view(np.int16)
+    return pairs.view(np.int16).reshape(-1, 2) @ halves.astype(np.int32)
 
-    def __init__(self, context: Any, builder: Any, signature: Any, arguments: Any) -> None:
+
+class _Pairs:
+    """Writes LLVM code on neighbouring lanes."""
+
+    def __init__(self, context: Any, builder: Any) -> None:
         self.builder, self.features = builder, context.codegen().magic_tuple()[2].split(",")
-        self.rows, self.listed, self.factors, self.out = (
-            context.make_array(signature.args[i])(context, builder, arguments[i])
-            for i in (0, 1, 3, 4)
-        )
-        self.count, self.width = arguments[2], builder.extract_value(self.rows.shape, 1)
-
-    def loop(self, stop: Any, step: int) -> Any:
-        return cgutils.for_range_slice(self.builder, _INDEX(0), stop, _INDEX(step))
-
-    def group(self, first: Any) -> list[Any]:
-        """Return the addresses of a group's rows."""
-        b = self.builder
-        places = (b.gep(self.listed.data, [b.add(first, _INDEX(i))]) for i in range(GROUP))
-        return [b.gep(self.rows.data, [b.mul(b.load(each), self.width)]) for each in places]
-
-    def address(self, data: Any, first: Any, count: int) -> Any:
-        kind = ir.VectorType(data.type.pointee, count)
-        return self.builder.bitcast(self.builder.gep(data, [first]), kind.as_pointer())
-
-    def load(self, data: Any, first: Any, count: int = LANES) -> Any:
-        return self.builder.load(self.address(data, first, count), align=2)
 
     def pick(self, a: Any, b: Any, lanes: Sequence[int]) -> Any:
         """Return these lanes of `a` followed by `b`."""
@@ -92,6 +77,34 @@ class _Writer:
             return builder.call(function, [a, b])
         wide = builder.mul(*(builder.sext(each, ir.VectorType(_INT, count)) for each in (a, b)))
         return self.folded(*(self.pick(wide, wide, half) for half in halves))
+
+
+class _Writer(_Pairs):
+    """Writes the LLVM code of one call on listed rows."""
+
+    def __init__(self, context: Any, builder: Any, signature: Any, arguments: Any) -> None:
+        super().__init__(context, builder)
+        self.rows, self.listed, self.factors, self.out = (
+            context.make_array(signature.args[i])(context, builder, arguments[i])
+            for i in (0, 1, 3, 4)
+        )
+        self.count, self.width = arguments[2], builder.extract_value(self.rows.shape, 1)
+
+    def loop(self, stop: Any, step: int) -> Any:
+        return cgutils.for_range_slice(self.builder, _INDEX(0), stop, _INDEX(step))
+
+    def group(self, first: Any) -> list[Any]:
+        """Return the addresses of a group's rows."""
+        b = self.builder
+        places = (b.gep(self.listed.data, [b.add(first, _INDEX(i))]) for i in range(GROUP))
+        return [b.gep(self.rows.data, [b.mul(b.load(each), self.width)]) for each in places]
+
+    def address(self, data: Any, first: Any, count: int) -> Any:
+        kind = ir.VectorType(data.type.pointee, count)
+        return self.builder.bitcast(self.builder.gep(data, [first]), kind.as_pointer())
+
+    def load(self, data: Any, first: Any, count: int = LANES) -> Any:
+        return self.builder.load(self.address(data, first, count), align=2)
 
 
 def _dot_rows(context: Any, builder: Any, *call: Any) -> Any:
@@ -133,6 +146,15 @@ def _add_rows(context: Any, builder: Any, *call: Any) -> Any:
     return context.get_dummy_value()
 
 
+@lower_builtin(pair_products, Vector, types.Integer)
+def _pair_products(context: Any, builder: Any, signature: Any, arguments: Any) -> Any:
+    vector, kind = signature.args
+    halves = ir.VectorType(ir.IntType(16), 2 * vector.count)
+    operands = arguments[0], spread(context, builder, arguments[1], kind, vector)
+    return _Pairs(context, builder).paired(*(builder.bitcast(each, halves) for each in operands))
+
+
+type_callable(pair_products)(lambda _: lambda pairs, pair: pairs)
 for _function, _lower in ((dot_rows, _dot_rows), (add_rows, _add_rows)):
     type_callable(_function)(lambda _: lambda rows, listed, count, factors, out: types.none)
     lower_builtin(

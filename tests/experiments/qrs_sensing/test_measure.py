@@ -2,9 +2,7 @@ import numpy as np
 import pandas as pd
 import pytest
 
-from sparsebeat import tables
 from sparsebeat.errors import TooLittleDataError
-from sparsebeat.experiments.batches import Batch
 from sparsebeat.experiments.qrs_sensing import measure as qrs_sensing
 from sparsebeat.experiments.qrs_sensing.sparsity import count_terms, significant
 from sparsebeat.records.dataset import Dataset, Entry
@@ -35,18 +33,18 @@ SETTINGS = {
 }
 
 
-def run(folder, batches=1, **changes):
-    settings = SETTINGS | changes
-    folders = [folder / f"{number}of{batches}" for number in range(1, batches + 1)]
-    for path in folders:
-        batch = Batch.parse(path.name)
-        tables.write(path, qrs_sensing.measure(DATASET, DATASET, DATASET, settings, 1, batch))
-    return qrs_sensing.summarise(tables.Tables(*folders))
+@pytest.fixture(scope="module")
+def run(in_batches):
+    def run(batches=1, **changes):
+        inputs = DATASET, DATASET, DATASET, SETTINGS | changes, 1
+        return qrs_sensing.summarise(in_batches(batches, qrs_sensing.measure, *inputs))
+
+    return run
 
 
 @pytest.fixture(scope="module")
-def results(tmp_path_factory):
-    return run(tmp_path_factory.mktemp("qrs"))
+def results(run):
+    return run()
 
 
 def test_every_file_just_reaches_its_ratio_in_real_bytes(results):
@@ -68,8 +66,8 @@ def test_every_signal_gets_other_files_from_another_matrix_and_another_reading(r
     assert (results["other_files"]["cr"] >= results["other_files"]["target"]).all()
 
 
-def test_the_files_do_not_depend_on_the_number_of_batches(tmp_path, results):
-    pd.testing.assert_frame_equal(run(tmp_path, 5)["files"], results["files"], check_exact=True)
+def test_the_files_do_not_depend_on_the_number_of_batches(results, run):
+    pd.testing.assert_frame_equal(run(5)["files"], results["files"], check_exact=True)
 
 
 def test_each_detail_band_keeps_its_own_share_of_energy(results):
@@ -88,6 +86,6 @@ def test_sparsity_counts_the_fewest_values_that_hold_the_share():
 
 
 @pytest.mark.parametrize("change", [{"minutes": 0.01}, {"ratio": 1000, "record_ratios": []}])
-def test_too_little_signal_for_the_ratio_skips_the_experiment(tmp_path, change):
+def test_too_little_signal_for_the_ratio_skips_the_experiment(change, run):
     with pytest.raises(TooLittleDataError, match="enough windows"):
-        run(tmp_path, **change)
+        run(**change)

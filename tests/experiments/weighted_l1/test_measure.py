@@ -2,11 +2,9 @@ import numpy as np
 import pandas as pd
 import pytest
 
-from sparsebeat import tables
 from sparsebeat.bases.wavelets import idwt
 from sparsebeat.decoders.convex import scales
 from sparsebeat.errors import InputError
-from sparsebeat.experiments.batches import Batch
 from sparsebeat.experiments.weighted_l1 import measure as weighted_l1
 from sparsebeat.records.snippets import Snippets
 from sparsebeat.seeds import generator
@@ -38,12 +36,16 @@ def snippets(demo_record):
     return as_snippets(demo_record.channels[0].samples[:2048].reshape(8, 256))
 
 
-def run(folder, snippets, batches=1, **changes):
-    folders = [folder / f"{number}of{batches}" for number in range(1, batches + 1)]
-    for path in folders:
-        settings, batch = SETTINGS | changes, Batch.parse(path.name)
-        tables.write(path, weighted_l1.measure(snippets, snippets, None, None, settings, 1, batch))
-    return weighted_l1.summarise(tables.Tables(*folders), settings, 1)
+@pytest.fixture(scope="module")
+def run(in_batches):
+    def run(snippets, batches=1, **changes):
+        settings = SETTINGS | changes
+        found = in_batches(
+            batches, weighted_l1.measure, snippets, snippets, None, None, settings, 1
+        )
+        return weighted_l1.summarise(found, settings, 1)
+
+    return run
 
 
 def test_the_fit_finds_the_decay_of_laplacian_coefficients():
@@ -60,24 +62,24 @@ def test_a_window_has_the_same_noise_in_any_company(snippets):
     assert np.std(y - (snippets.digital - 1024) @ phi.T) == pytest.approx(3, rel=0.1)
 
 
-def test_the_curves_do_not_depend_on_the_number_of_batches(tmp_path, snippets):
-    one, three = (run(tmp_path, snippets, batches)["curves"] for batches in (1, 3))
+def test_the_curves_do_not_depend_on_the_number_of_batches(snippets, run):
+    one, three = (run(snippets, batches)["curves"] for batches in (1, 3))
     pd.testing.assert_frame_equal(one, three, check_exact=True)
     assert one["snr"].notna().all()
 
 
-def test_noise_in_millivolts_is_as_much_larger_as_the_gain(tmp_path, snippets):
-    in_millivolts = run(tmp_path, snippets)["repeats"].query("reading == 'mV'")
-    in_adc_units = run(tmp_path, snippets, noise=0.05 * 200, readings=[])["repeats"]
+def test_noise_in_millivolts_is_as_much_larger_as_the_gain(snippets, run):
+    in_millivolts = run(snippets)["repeats"].query("reading == 'mV'")
+    in_adc_units = run(snippets, noise=0.05 * 200, readings=[])["repeats"]
     np.testing.assert_allclose(in_millivolts["snr"], in_adc_units["snr"])
 
 
-def test_unconverged_solves_are_counted_and_never_averaged(tmp_path, snippets):
-    curves = run(tmp_path, snippets, max_iterations=2)["curves"]
+def test_unconverged_solves_are_counted_and_never_averaged(snippets, run):
+    curves = run(snippets, max_iterations=2)["curves"]
     assert curves["unconverged"].tolist() == curves["solves"].tolist() == [8] * 4
     assert curves["snr"].isna().all()
 
 
-def test_more_measurements_than_samples_are_refused(tmp_path, snippets):
+def test_more_measurements_than_samples_are_refused(snippets, run):
     with pytest.raises(InputError, match=r"windows\.length"):
-        run(tmp_path, snippets, measurements=[300])
+        run(snippets, measurements=[300])

@@ -5,7 +5,7 @@ from typing import Any
 import pandas as pd
 
 from sparsebeat.experiments.estimate_blocks import measured_claims, readings_blocks
-from sparsebeat.experiments.sampling_blocks import SAMPLINGS, draw_schemes, r2_axis, rate_blocks
+from sparsebeat.experiments.sampling_blocks import SAMPLINGS, cases_figure, rate_blocks
 from sparsebeat.report import style
 from sparsebeat.report.blocks import Figure, Heading, Run, Section, Table, Text
 
@@ -54,7 +54,7 @@ def build(run: Run) -> Section:
         Heading("Best and worst case"),
         Figure(
             "cases",
-            _cases(cases),
+            cases_figure(cases, ["best", "worst"], legend_columns=2),
             "R² of each record's best and worst window, averaged over the records (thesis "
             "Figs. 3.6 and 3.7). The axis is stretched near 1.",
         ),
@@ -105,22 +105,6 @@ def _evidence(cases: pd.DataFrame, case: str, winner: str, loser: str) -> str:
         f"{style.label(winner)} and {style.label(loser)} give {pairs}. "
         f"A spline through TOMP's samples gives {', '.join(f'{score:.4f}' for score in spline)}."
     )
-
-
-def _cases(cases: pd.DataFrame) -> Any:
-    groups = list(cases.groupby("held_out"))
-    figure, panels = style.subplots(
-        len(groups), 2, height=0.8 + 2.5 * len(groups), sharey=True, squeeze=False
-    )
-    for row, (held_out, group) in zip(panels, groups, strict=True):
-        which = f"{group['records'].iloc[0]} {'held-out' if held_out else 'choosing'} records"
-        for axes, case in zip(row, ("best", "worst"), strict=True):
-            draw_schemes(axes, group, case)
-            axes.set_title(f"{case.capitalize()} window, {which}")
-        row[0].set_ylabel("R²")
-    r2_axis(panels[0, 0], cases[["best", "worst"]])
-    style.legend_below(figure, 2)
-    return figure
 
 
 def _table(name: str, cases: pd.DataFrame, which: str) -> Table:

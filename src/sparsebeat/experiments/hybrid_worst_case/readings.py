@@ -18,7 +18,7 @@ from sparsebeat.bases.hybrid_counting import hybrid_totals
 from sparsebeat.errors import TooLittleDataError
 from sparsebeat.experiments.worked_example import error_scores
 from sparsebeat.records.dataset import Dataset
-from sparsebeat.records.snippets import Snippets, cut
+from sparsebeat.records.snippets import Snippets
 
 
 def mixed_pairs(frontier: IntArray, targets: list[float]) -> pd.DataFrame:
@@ -68,10 +68,10 @@ def on_average(
     """
     spec = {"kind": "shifted", "length": hybrids[0].length, "count": 1, "leads": "all"}
     try:
-        outputs = cut(replace(dataset, entries={record: dataset.entries[record]}), spec)
+        alone = replace(dataset, entries={record: dataset.entries[record]})
+        windows = Snippets.cut_from(alone, spec).millivolts
     except TooLittleDataError:
         return
-    windows = Snippets(outputs["windows"]["digital"], outputs["index"]).millivolts
     budgets = budgets_for(windows, settings["targets"])
     for hybrid in hybrids:
         totals = hybrid_totals(windows, budgets, hybrid, settings["max_fourier_terms"])

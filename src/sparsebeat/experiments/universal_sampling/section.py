@@ -7,9 +7,8 @@ import pandas as pd
 from sparsebeat.experiments.estimate_blocks import readings_blocks
 from sparsebeat.experiments.sampling_blocks import (
     SAMPLINGS,
-    draw_schemes,
+    cases_figure,
     lowest_rate,
-    r2_axis,
     rate_blocks,
 )
 from sparsebeat.experiments.universal_sampling.claims import measure_claims
@@ -60,7 +59,7 @@ def build(run: Run) -> Section:
         Heading("The decoders on the chosen pattern"),
         Figure(
             "schemes",
-            _schemes(schemes),
+            cases_figure(schemes, ["median", "worst"], legend_columns=3),
             "R² of the median and the worst window. Solid lines share the chosen random pattern; "
             "dashed ones keep evenly spaced samples. The learned decoder ran on fewer windows. "
             "The axis is stretched near 1 and ends just below 0.",
@@ -174,21 +173,6 @@ def _exports(chosen: pd.DataFrame, any_pattern: pd.DataFrame) -> list[Table]:
         ),
         Table("any_pattern", _named(any_pattern), "TOMP over all patterns.", shown=False),
     ]
-
-
-def _schemes(schemes: pd.DataFrame) -> Any:
-    groups = list(schemes.groupby("held_out"))
-    figure, panels = style.subplots(
-        len(groups), 2, height=1 + 2.5 * len(groups), sharey=True, squeeze=False
-    )
-    for row, (held_out, group) in zip(panels, groups, strict=True):
-        for axes, case in zip(row, ("median", "worst"), strict=True):
-            draw_schemes(axes, group, case)
-            axes.set_title(f"{case.capitalize()} {'held-out' if held_out else 'choosing'} window")
-        row[0].set_ylabel("R²")
-    r2_axis(panels[0, 0], schemes[["median", "worst"]])
-    style.legend_below(figure, 3)
-    return figure
 
 
 def _draw_records(axes: Any, frame: pd.DataFrame, x: str) -> None:

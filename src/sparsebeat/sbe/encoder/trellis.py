@@ -16,8 +16,7 @@ from sparsebeat.sbe.format import wavelet
 from sparsebeat.sbe.format.pyramid import Pyramid
 from sparsebeat.sbe.format.series import NEXT_STATE
 from sparsebeat.sbe.format.wavelet import Band
-from sparsebeat.solvers.lanes import if_less, load
-from sparsebeat.solvers.shuffles import less_bits, picked
+from sparsebeat.solvers.lanes import if_less, less_bits, load, picked
 
 PRICE = 0.34
 """λ: the squared error that one bit is worth, in squared steps."""
