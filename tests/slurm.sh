@@ -1,17 +1,18 @@
 #!/usr/bin/env bash
 # Run the demo through a real one-node Slurm, and compare its tables with a local run's.
+# Given a command, run that beside the cluster instead.
 #
 # Run it as root after `make demo`. It needs Debian's slurmctld, slurmd, slurm-client,
-# munge and iproute2, and `.venv/bin/pip install snakemake-executor-plugin-slurm`. The cluster
+# munge, iproute2 and procps, and snakemake-executor-plugin-slurm in `.venv`. The cluster
 # lives in namespaces of its own, where loopback is the only network, and ends with the script.
 set -euo pipefail
 if [ $$ != 1 ]; then
-  exec unshare --mount --net --uts --pid --fork --mount-proc bash "$0"
+  exec unshare --mount --net --uts --pid --fork --mount-proc bash "$0" "$@"
 fi
 
 root=$(cd "$(dirname "$0")/.." && pwd)
 PATH="$root/.venv/bin:$PATH"
-[ -f "$root/reports/demo/claims.csv" ] || { echo "Run make demo first."; exit 1; }
+[ $# -gt 0 ] || [ -f "$root/reports/demo/claims.csv" ] || { echo "Run make demo first."; exit 1; }
 work=$(mktemp -d)
 chmod 755 "$work"
 echo "Working in $work"
@@ -53,6 +54,13 @@ munged --force --key-file "$work/munge.key" --socket "$work/munge.socket" \
 slurmctld
 slurmd
 timeout 60 srun true
+if [ $# -gt 0 ]; then
+  "$@"
+  exit
+fi
+
+# The server of a local run would take the jobs out of Slurm's hands.
+while sleep 1; do pgrep --full sparsebeat.workflow.preloading || true; done >"$work/servers" &
 
 # This cluster keeps no accounts, so the executor asks squeue for the state of its jobs.
 (cd "$work/cluster" && sparsebeat study --configfile config/demo.yaml --profile profiles/slurm \
@@ -62,4 +70,5 @@ timeout 60 srun true
 jobs=$(squeue --noheader --states COMPLETED | wc -l)
 echo "Slurm completed $jobs jobs."
 [ "$jobs" -gt 1 ]
+[ ! -s "$work/servers" ] || { echo "A preloading server was started."; exit 1; }
 sparsebeat verify "$work/cluster/reports/demo" --against "$root/reports/demo" --tolerance 0
