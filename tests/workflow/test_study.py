@@ -90,29 +90,18 @@ def test_snakemakes_own_report_holds_the_figures(installed, demo):
     assert figure.stem in (demo / "snakemake.html").read_text()
 
 
-def test_a_changed_setting_reruns_its_experiment_and_the_report_alone(installed, demo):
+def test_a_change_reruns_its_experiment_alone_and_a_section_recomputes_nothing(installed, demo):
     (demo / "change.yaml").write_text("hybrid_worst_case: {wavelet: sym5}")
-    expected = {"hybrid_worst_case_batch": 1, "hybrid_worst_case": 1, "section": 1, "page": 1}
-    assert installed.planned(demo, *DEMO, "change.yaml") == expected
+    with (
+        installed.edited("experiments/rank_ranges/measure.py", "def measure", "\ndef measure"),
+        installed.edited("experiments/gaussian_sensing/section.py", "def build", "\ndef build"),
+    ):
+        planned = installed.planned(demo, *DEMO, "change.yaml")
+    again = ["hybrid_worst_case_batch", "hybrid_worst_case", "rank_ranges_batch", "rank_ranges"]
+    assert planned == dict.fromkeys(again, 1) | {"section": 3, "page": 1}
 
 
-def test_a_changed_module_reruns_its_experiment_and_the_report_alone(installed, demo):
-    with installed.edited("experiments/rank_ranges/measure.py", "def measure", "\ndef measure"):
-        expected = {"rank_ranges_batch": 1, "rank_ranges": 1, "section": 1, "page": 1}
-        assert installed.planned(demo, *DEMO) == expected
-
-
-def test_a_changed_section_recomputes_nothing(installed, demo):
-    with installed.edited("experiments/rank_ranges/section.py", "def build", "\ndef build"):
-        assert installed.planned(demo, *DEMO) == {"section": 1, "page": 1}
-
-
-def test_other_counts_of_cores_and_batches_give_the_same_tables(installed, demo, tmp_path):
-    installed.run(tmp_path, "study", "--cores", 1, *SMALL_DEMO)
-    assert_same_tables(tmp_path, demo)
-
-
-def test_verify_passes_another_blas_kernel_and_fails_a_bug_in_a_solver(
+def test_verify_passes_another_blas_kernel_and_fails_a_bug_in_a_decoder(
     installed, demo, tmp_path, monkeypatch
 ):
     def verified(folder, code):
@@ -123,12 +112,15 @@ def test_verify_passes_another_blas_kernel_and_fails_a_bug_in_a_solver(
 
     monkeypatch.setenv("OPENBLAS_CORETYPE", "Sandybridge")
     assert "Really moved" not in verified(tmp_path / "other kernel", 0)
-    with installed.edited("solvers/omp.py", "coefficients * norms", "0.95 * coefficients * norms"):
+    # No kernel is made from this file, so the edit costs no compilation.
+    with installed.edited("decoders/greedy.py", "np.pad(coefficients", "np.pad(.95 * coefficients"):
         assert "Really moved:\n  tables/gaussian_sensing_" in verified(tmp_path / "bug", 1)
 
 
-def test_a_run_killed_midway_finishes_with_the_same_tables(installed, demo, tmp_path):
-    arguments = ["study", "--cores", 2, *SMALL_DEMO]
+def test_a_killed_run_ends_with_the_same_tables_on_other_cores_and_batches(
+    installed, demo, tmp_path
+):
+    arguments = ["study", "--cores", 1, *SMALL_DEMO]
     with subprocess.Popen(
         installed.command(*arguments), cwd=tmp_path, stderr=subprocess.DEVNULL, process_group=0
     ) as run:
