@@ -29,6 +29,14 @@ onstart:
         use_server(config["experiments"])
 
 
+onsuccess:
+    cancel_timers()
+
+
+onerror:
+    cancel_timers()
+
+
 rule all:
     """Build the whole report."""
     default_target: True

@@ -7,7 +7,7 @@ from snakemake.exceptions import WorkflowError
 from sparsebeat.errors import InputError
 from sparsebeat.settings import dataset_names
 from sparsebeat.workflow.configuration import drop_followers, validate
-from sparsebeat.workflow.launching import make_python_shell_safe
+from sparsebeat.workflow.launching import cancel_timers, make_python_shell_safe
 from sparsebeat.workflow.preloading import use_server
 from sparsebeat.sources import method_sources, sources
 

@@ -5,6 +5,7 @@ import os
 import runpy
 import shlex
 import sys
+import threading
 from pathlib import Path
 
 from sparsebeat.sources import PACKAGE
@@ -30,6 +31,13 @@ def make_python_shell_safe() -> None:
     if os.name == "posix" and shlex.quote(sys.executable) != sys.executable:
         folder, sys.executable = os.path.split(sys.executable)
         os.environ["PATH"] = os.pathsep.join([folder, *os.get_exec_path()])
+
+
+def cancel_timers() -> None:
+    """Drop the wake-up calls that the scheduler leaves behind. Python would wait for them."""
+    for thread in threading.enumerate():
+        if isinstance(thread, threading.Timer):
+            thread.cancel()
 
 
 def _resolved(argument: str) -> str:
