@@ -57,7 +57,7 @@ class Handler(BaseHTTPRequestHandler):
         self.send_header("Content-Length", str(len(data) - start))
         self.end_headers()
         self.server.sent[self.name] += len(data[start:][:most])
-        self.close_connection = most is not None
+        self.close_connection = data[start:][:most] != data[start:]
         self.wfile.write(data[start:][:most])
         return True
 
