@@ -16,7 +16,7 @@ from typing import Any
 import numpy as np
 import pandas as pd
 
-from sparsebeat.arrays import Array, IntArray
+from sparsebeat._support.arrays import Array, IntArray
 from sparsebeat.fidelity.waves import ABSENT, delineate, read_waves
 from sparsebeat.records.reading import read_record
 

@@ -16,8 +16,8 @@ from pathlib import Path
 import numpy as np
 
 import sparsebeat
+from sparsebeat._support.seeds import generator
 from sparsebeat.metrics import prd1
-from sparsebeat.seeds import generator
 from sparsebeat.sensing.matrices import sparse_binary
 
 RECORDS = (100, 101, 102, 107, 109, 111, 115, 117, 118, 119)

@@ -19,11 +19,11 @@ from threadpoolctl import threadpool_limits
 from timing import module_of, race
 
 from sparsebeat import read_record
-from sparsebeat.arrays import Array
+from sparsebeat._support.arrays import Array
+from sparsebeat._support.seeds import generator
 from sparsebeat.bases.wavelets import synthesis_matrix
 from sparsebeat.decoders import greedy
 from sparsebeat.metrics import energy, r2
-from sparsebeat.seeds import generator
 from sparsebeat.sensing.matrices import sparse_gaussian
 from sparsebeat.sensing.patterns import binned_pattern, pattern_matrix, random_pattern
 from sparsebeat.solvers.omp import Stage, pursue

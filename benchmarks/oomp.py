@@ -23,7 +23,7 @@ from sklearn.linear_model import orthogonal_mp_gram
 from threadpoolctl import threadpool_limits
 
 import sparsebeat
-from sparsebeat.arrays import Array
+from sparsebeat._support.arrays import Array
 from sparsebeat.bases.wavelet_dictionary import Design, build_atoms
 from sparsebeat.metrics import energy, prd0
 from sparsebeat.solvers.oomp import oomp

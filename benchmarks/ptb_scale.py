@@ -14,9 +14,9 @@ from contextlib import chdir
 from itertools import cycle
 from pathlib import Path
 
-from sparsebeat.files import sha256
-from sparsebeat.report.provenance import run_times
-from sparsebeat.workflow.launching import snakemake_command
+from sparsebeat._support.files import sha256
+from sparsebeat.study.report.provenance import run_times
+from sparsebeat.study.workflow.launching import snakemake_command
 
 DATABASE = "ptbdb/1.0.0"
 BATCHES = 4

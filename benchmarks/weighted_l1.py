@@ -20,9 +20,9 @@ from threadpoolctl import threadpool_limits
 from timing import module_of, race
 
 from sparsebeat import metrics, read_record
+from sparsebeat._support.seeds import generator
 from sparsebeat.bases.wavelets import dwt
 from sparsebeat.decoders.convex import decay_weights, scales, universal_penalty
-from sparsebeat.seeds import generator
 from sparsebeat.sensing.matrices import bernoulli
 from sparsebeat.solvers import l1
 

@@ -5,11 +5,11 @@ from pathlib import Path
 from snakemake.exceptions import WorkflowError
 
 from sparsebeat.errors import InputError
-from sparsebeat.settings import dataset_names
-from sparsebeat.workflow.configuration import drop_followers, validate
-from sparsebeat.workflow.launching import cancel_timers, make_python_shell_safe
-from sparsebeat.workflow.preloading import use_server
-from sparsebeat.sources import method_sources, sources
+from sparsebeat.study.settings import dataset_names
+from sparsebeat.study.workflow.configuration import drop_followers, validate
+from sparsebeat.study.workflow.launching import cancel_timers, make_python_shell_safe
+from sparsebeat.study.workflow.preloading import use_server
+from sparsebeat._support.sources import method_sources, sources
 
 ROOT = Path(workflow.basedir)
 make_python_shell_safe()
@@ -76,7 +76,7 @@ def own_recordings(wildcards):
     """
     if "paths" not in dataset_spec(wildcards):
         return {}
-    from sparsebeat.records.gathering import own_files
+    from sparsebeat.study.data.gathering import own_files
 
     try:
         found = own_files(dataset_spec(wildcards))
@@ -97,4 +97,4 @@ def window_manifest(wildcards):
 
 
 def section_sources(wildcards):
-    return sources("report.section", f"experiments.{wildcards.experiment}.section")
+    return sources("study.report.section", f"study.experiments.{wildcards.experiment}.section")

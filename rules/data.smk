@@ -5,7 +5,7 @@ rule dataset:
     and datasets share them.
     """
     input:
-        code=sources("records.gathering"),
+        code=sources("study.data.gathering"),
     output:
         manifest("{dataset}"),
     log:

@@ -13,12 +13,12 @@ use rule step as diagnostic_fidelity_batch with:
         dataset=manifest(FIDELITY["dataset"]),
         marked_dataset=manifest(FIDELITY["marked_dataset"]),
         prior=f"{RESULTS}/models/prior" if "learned" in FIDELITY_DECODERS else [],
-        code=sources("experiments.diagnostic_fidelity.measure", *FIDELITY_MODULES)
+        code=sources("study.experiments.diagnostic_fidelity.measure", *FIDELITY_MODULES)
         + extra_sources("diagnostic_fidelity"),
     wildcard_constraints:
         experiment="diagnostic_fidelity",
     params:
-        call="experiments.diagnostic_fidelity.measure:measure",
+        call="study.experiments.diagnostic_fidelity.measure:measure",
         settings=FIDELITY,
         decoder_options=config["recovery_leaderboard"]["options"],
         seed=config["seed"],

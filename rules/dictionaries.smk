@@ -5,6 +5,6 @@
 use rule step as wavelet_dictionaries_batch with:
     input:
         dataset=manifest(config["wavelet_dictionaries"]["dataset"]),
-        code=sources("experiments.wavelet_dictionaries.measure"),
+        code=sources("study.experiments.wavelet_dictionaries.measure"),
     wildcard_constraints:
         experiment="wavelet_dictionaries",

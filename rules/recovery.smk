@@ -12,7 +12,7 @@ use rule step as weighted_l1_batch with:
         fit_snippets=snippets("weighted_l1", "fit_windows"),
         dataset=manifest(config["weighted_l1"]["dataset"]),
         model=WEIGHTED_L1_PRIOR,
-        code=sources("experiments.weighted_l1.measure"),
+        code=sources("study.experiments.weighted_l1.measure"),
     wildcard_constraints:
         experiment="weighted_l1",
 
@@ -23,6 +23,6 @@ use rule step as qrs_sensing_batch with:
         dataset=manifest(config["qrs_sensing"]["dataset"]),
         sparsity_dataset=manifest(config["qrs_sensing"]["sparsity_dataset"]),
         example_dataset=manifest(config["qrs_sensing"]["example_dataset"]),
-        code=sources("experiments.qrs_sensing.measure"),
+        code=sources("study.experiments.qrs_sensing.measure"),
     wildcard_constraints:
         experiment="qrs_sensing",

@@ -8,7 +8,7 @@ use rule step as train_prior with:
     input:
         snippets=TRAINING_SNIPPETS,
         dataset=manifest(config["prior"]["dataset"]),
-        code=sources("experiments.prior_training"),
+        code=sources("study.experiments.shared.prior_training"),
     output:
         directory(f"{RESULTS}/models/prior"),
     log:
@@ -16,7 +16,7 @@ use rule step as train_prior with:
     benchmark:
         f"{BENCHMARKS}/recovery_leaderboard/prior.tsv"
     params:
-        call="experiments.prior_training:train",
+        call="study.experiments.shared.prior_training:train",
         settings=config["prior"],
         seed=config["seed"],
 
@@ -27,7 +27,7 @@ use rule step as train_recovery_dictionary with:
         training_snippets=TRAINING_SNIPPETS,
         snippets=snippets("recovery_leaderboard"),
         dataset=manifest(config["recovery_leaderboard"]["dataset"]),
-        code=sources("experiments.recovery_leaderboard.entrants"),
+        code=sources("study.experiments.recovery_leaderboard.entrants"),
     output:
         directory(f"{RESULTS}/models/recovery_dictionary"),
     log:
@@ -35,7 +35,7 @@ use rule step as train_recovery_dictionary with:
     benchmark:
         f"{BENCHMARKS}/recovery_leaderboard/dictionary.tsv"
     params:
-        call="experiments.recovery_leaderboard.entrants:train_dictionary",
+        call="study.experiments.recovery_leaderboard.entrants:train_dictionary",
         settings=config["recovery_leaderboard"]["dictionary"],
         seed=config["seed"],
 
@@ -48,7 +48,7 @@ use rule step as recovery_leaderboard_batch with:
         unseen_dataset=manifest(config["recovery_leaderboard"]["unseen"]["dataset"]),
         prior=rules.train_prior.output[0],
         dictionary=rules.train_recovery_dictionary.output[0],
-        code=sources("experiments.recovery_leaderboard.measure")
+        code=sources("study.experiments.recovery_leaderboard.measure")
         + extra_sources("recovery_leaderboard"),
     wildcard_constraints:
         experiment="recovery_leaderboard",

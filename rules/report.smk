@@ -37,7 +37,7 @@ rule page:
         papers=f"{ROOT}/config/claims/papers.yaml",
         tolerances=f"{ROOT}/config/claims/tolerances.yaml",
         templates=sorted(map(str, ROOT.glob("reports/templates/page*"))),
-        code=sources("report.page"),
+        code=sources("study.report.page"),
     output:
         page=report(
             f"{REPORTS}/index.html", caption="../reports/templates/workflow.rst", category="report"

@@ -5,7 +5,7 @@
 use rule step as wavelet_survey_batch with:
     input:
         snippets=snippets("wavelet_survey"),
-        code=sources("experiments.wavelet_survey.measure"),
+        code=sources("study.experiments.wavelet_survey.measure"),
     wildcard_constraints:
         experiment="wavelet_survey",
 
@@ -15,7 +15,7 @@ use rule step as hybrid_worst_case_batch with:
     input:
         snippets=snippets("hybrid_worst_case"),
         further_dataset=manifest(config["hybrid_worst_case"]["further_dataset"]),
-        code=sources("experiments.hybrid_worst_case.measure"),
+        code=sources("study.experiments.hybrid_worst_case.measure"),
     wildcard_constraints:
         experiment="hybrid_worst_case",
 
@@ -29,7 +29,7 @@ use rule step as beat_representation_batch with:
             learner=config["beat_representation"]["learners"],
             split=config["beat_representation"]["splits"],
         ),
-        code=sources("experiments.beat_representation.measure")
+        code=sources("study.experiments.beat_representation.measure")
         + extra_sources("beat_representation"),
     wildcard_constraints:
         experiment="beat_representation",

@@ -7,7 +7,7 @@ SEARCH_KEYS = ("wavelet", "stages", "factors", "patterns")
 use rule step as rank_ranges_batch with:
     input:
         snippets=snippets("rank_ranges"),
-        code=sources("experiments.rank_ranges.measure"),
+        code=sources("study.experiments.rank_ranges.measure"),
     wildcard_constraints:
         experiment="rank_ranges",
 
@@ -16,7 +16,7 @@ use rule step as rank_ranges_batch with:
 use rule step as gaussian_sensing_batch with:
     input:
         snippets=snippets("gaussian_sensing"),
-        code=sources("experiments.gaussian_sensing.measure"),
+        code=sources("study.experiments.gaussian_sensing.measure"),
     wildcard_constraints:
         experiment="gaussian_sensing",
 
@@ -25,7 +25,7 @@ use rule step as gaussian_sensing_batch with:
 use rule step as universal_sampling_search with:
     input:
         snippets=snippets("universal_sampling"),
-        code=sources("experiments.pattern_search"),
+        code=sources("study.experiments.shared.pattern_search"),
     output:
         directory(f"{RESULTS}/universal_sampling/search/{{batch}}"),
     log:
@@ -33,7 +33,7 @@ use rule step as universal_sampling_search with:
     benchmark:
         f"{BENCHMARKS}/universal_sampling/search_{{batch}}.tsv"
     params:
-        call="experiments.pattern_search:search_random",
+        call="study.experiments.shared.pattern_search:search_random",
         settings={key: config["universal_sampling"][key] for key in SEARCH_KEYS},
         seed=config["seed"],
 
@@ -46,7 +46,7 @@ use rule step as universal_sampling_batch with:
         search=batches("universal_sampling/search"),
         model=f"{RESULTS}/models/prior",
         dataset=manifest(config["universal_sampling"]["dataset"]),
-        code=sources("experiments.universal_sampling.measure"),
+        code=sources("study.experiments.universal_sampling.measure"),
     wildcard_constraints:
         experiment="universal_sampling",
 
@@ -55,7 +55,7 @@ use rule step as universal_sampling_batch with:
 use rule step as binned_sampling_search with:
     input:
         snippets=snippets("binned_sampling"),
-        code=sources("experiments.pattern_search"),
+        code=sources("study.experiments.shared.pattern_search"),
     output:
         directory(f"{RESULTS}/binned_sampling/search/{{batch}}"),
     log:
@@ -63,7 +63,7 @@ use rule step as binned_sampling_search with:
     benchmark:
         f"{BENCHMARKS}/binned_sampling/search_{{batch}}.tsv"
     params:
-        call="experiments.pattern_search:search_binned",
+        call="study.experiments.shared.pattern_search:search_binned",
         settings={key: config["binned_sampling"][key] for key in (*SEARCH_KEYS, "choosing_records")},
         seed=config["seed"],
 
@@ -73,6 +73,6 @@ use rule step as binned_sampling_batch with:
     input:
         snippets=snippets("binned_sampling"),
         search=batches("binned_sampling/search"),
-        code=sources("experiments.binned_sampling.measure"),
+        code=sources("study.experiments.binned_sampling.measure"),
     wildcard_constraints:
         experiment="binned_sampling",

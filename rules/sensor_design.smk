@@ -7,7 +7,7 @@ use rule step as design_sensors with:
         snippets=snippets("sensor_design"),
         dataset=manifest(config["sensor_design"]["dataset"]),
         prior=f"{RESULTS}/models/prior",
-        code=sources("experiments.sensor_design.measure"),
+        code=sources("study.experiments.sensor_design.measure"),
     output:
         directory(f"{RESULTS}/models/sensor_designs"),
     log:
@@ -15,7 +15,7 @@ use rule step as design_sensors with:
     benchmark:
         f"{BENCHMARKS}/sensor_design/designs.tsv"
     params:
-        call="experiments.sensor_design.measure:design",
+        call="study.experiments.sensor_design.measure:design",
         settings=config["sensor_design"],
         seed=None,
 
@@ -27,6 +27,6 @@ use rule step as sensor_design_batch with:
         dataset=manifest(config["sensor_design"]["dataset"]),
         prior=f"{RESULTS}/models/prior",
         designs=rules.design_sensors.output[0],
-        code=sources("experiments.sensor_design.measure"),
+        code=sources("study.experiments.sensor_design.measure"),
     wildcard_constraints:
         experiment="sensor_design",

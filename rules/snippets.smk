@@ -2,7 +2,7 @@
 use rule step as cut_snippets with:
     input:
         dataset=window_manifest,
-        code=sources("records.snippets"),
+        code=sources("study.data.snippets"),
     output:
         directory(snippets("{section}", "{key}")),
     log:
@@ -13,6 +13,6 @@ use rule step as cut_snippets with:
         section=r"\w+",
         key=r"\w+",
     params:
-        call="records.snippets:cut",
+        call="study.data.snippets:cut",
         settings=window_settings,
         seed=None,

@@ -19,7 +19,7 @@ rule step:
         mem_mb=4000,
         runtime=120,
     params:
-        call="experiments.{experiment}.measure:measure",
+        call="study.experiments.{experiment}.measure:measure",
         settings=experiment_settings,
         seed=config["seed"],
     script:
@@ -35,7 +35,7 @@ for experiment in EXPERIMENTS:
         input:
             tables=batches(f"{experiment}/batches"),
             dataset=manifest(config[experiment]["dataset"]),
-            code=sources(f"experiments.{experiment}.measure"),
+            code=sources(f"study.experiments.{experiment}.measure"),
         output:
             directory(f"{RESULTS}/{experiment}/tables"),
         log:
@@ -49,7 +49,7 @@ for experiment in EXPERIMENTS:
             mem_mb=4000,
             runtime=30,
         params:
-            call=f"experiments.{experiment}.measure:summarise",
+            call=f"study.experiments.{experiment}.measure:summarise",
             settings=config[experiment],
             seed=config["seed"],
         script:

@@ -7,7 +7,7 @@ BEAT_SETTINGS = config["beat_representation"]
 use rule step as train_klt with:
     input:
         snippets=snippets("beat_representation"),
-        code=sources("experiments.beat_representation.training"),
+        code=sources("study.experiments.beat_representation.training"),
     output:
         directory(f"{RESULTS}/models/klt_{{split}}"),
     log:
@@ -15,7 +15,7 @@ use rule step as train_klt with:
     benchmark:
         f"{BENCHMARKS}/beat_representation/klt_{{split}}.tsv"
     params:
-        call="experiments.beat_representation.training:train_klt",
+        call="study.experiments.beat_representation.training:train_klt",
         settings=BEAT_SETTINGS["klt"],
         seed=config["seed"],
 
@@ -24,7 +24,7 @@ use rule step as train_klt with:
 use rule step as train_ksvd with:
     input:
         snippets=snippets("beat_representation"),
-        code=sources("experiments.beat_representation.training"),
+        code=sources("study.experiments.beat_representation.training"),
     output:
         directory(f"{RESULTS}/models/ksvd_{{split}}"),
     log:
@@ -32,7 +32,7 @@ use rule step as train_ksvd with:
     benchmark:
         f"{BENCHMARKS}/beat_representation/ksvd_{{split}}.tsv"
     params:
-        call="experiments.beat_representation.training:train_ksvd",
+        call="study.experiments.beat_representation.training:train_ksvd",
         settings=BEAT_SETTINGS["ksvd"],
         seed=config["seed"],
 
@@ -41,7 +41,7 @@ use rule step as train_ksvd with:
 use rule step as train_online with:
     input:
         snippets=snippets("beat_representation"),
-        code=sources("experiments.beat_representation.training"),
+        code=sources("study.experiments.beat_representation.training"),
     output:
         directory(f"{RESULTS}/models/online_{{split}}"),
     log:
@@ -49,6 +49,6 @@ use rule step as train_online with:
     benchmark:
         f"{BENCHMARKS}/beat_representation/online_{{split}}.tsv"
     params:
-        call="experiments.beat_representation.training:train_online",
+        call="study.experiments.beat_representation.training:train_online",
         settings=BEAT_SETTINGS["online"],
         seed=config["seed"],

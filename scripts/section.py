@@ -1,4 +1,4 @@
-from sparsebeat.workflow import jobs
+from sparsebeat.study.workflow import jobs
 
 jobs.run(
     jobs.draw_section,

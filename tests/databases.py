@@ -5,7 +5,7 @@ import hashlib
 import numpy as np
 import wfdb
 
-from sparsebeat.files import sha256
+from sparsebeat._support.files import sha256
 
 RECORDS = ["p1/a", "p1/b", "p2/c"]
 FILES = ["SHA256SUMS.txt", "RECORDS"]

@@ -60,7 +60,7 @@ if [ $# -gt 0 ]; then
 fi
 
 # The server of a local run would take the jobs out of Slurm's hands.
-while sleep 1; do pgrep --full sparsebeat.workflow.preloading || true; done >"$work/servers" &
+while sleep 1; do pgrep --full sparsebeat.study.workflow.preloading || true; done >"$work/servers" &
 
 # This cluster keeps no accounts, so the executor asks squeue for the state of its jobs.
 (cd "$work/cluster" && sparsebeat study --configfile config/demo.yaml --profile profiles/slurm \

@@ -6,7 +6,7 @@ A method never scores itself: the experiment measures what it returns.
 from importlib import import_module
 from typing import Any, NamedTuple, Protocol, runtime_checkable
 
-from sparsebeat.arrays import Array, BoolArray, IntArray
+from sparsebeat._support.arrays import Array, BoolArray, IntArray
 from sparsebeat.errors import InputError
 from sparsebeat.records.record import Channel
 

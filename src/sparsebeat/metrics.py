@@ -10,7 +10,7 @@ callers leave such signals out beforehand (see `is_flat`) and report them.
 import numpy as np
 from numpy.typing import ArrayLike
 
-from sparsebeat.arrays import Array, BoolArray
+from sparsebeat._support.arrays import Array, BoolArray
 
 
 def energy(x: ArrayLike) -> Array:

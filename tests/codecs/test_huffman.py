@@ -6,9 +6,9 @@ from hypothesis import example, given
 from hypothesis import strategies as st
 from scipy.stats import entropy
 
+from sparsebeat._support.seeds import generator
 from sparsebeat.codecs import huffman
 from sparsebeat.errors import InputError
-from sparsebeat.seeds import generator
 
 INT64 = st.integers(-(2**63), 2**63 - 1)
 

@@ -2,11 +2,12 @@ from dataclasses import replace
 
 import pytest
 
-from sparsebeat import contract, metrics
+from sparsebeat import metrics
 from sparsebeat.codecs.hybrid import HybridCodec
 from sparsebeat.records.beats import detect_beats
 from sparsebeat.sbe.beat_codec import BeatCodec
 from sparsebeat.sbe.quality import distortion
+from sparsebeat.study import contract
 
 
 @pytest.mark.parametrize("codec", [BeatCodec, HybridCodec])

@@ -3,11 +3,12 @@ from dataclasses import replace
 import numpy as np
 import pytest
 
-from sparsebeat import Channel, InputError, contract, metrics
+from sparsebeat import Channel, InputError, metrics
 from sparsebeat.codecs.hybrid import HybridCodec
 from sparsebeat.codecs.jpeg2000 import Jpeg2000Codec
 from sparsebeat.codecs.lossless import peers, without_limb_sums
 from sparsebeat.codecs.sharing import encoder_of
+from sparsebeat.study import contract
 
 
 @pytest.fixture(scope="module")

@@ -2,6 +2,7 @@ import numpy as np
 import pytest
 
 from sparsebeat import metrics
+from sparsebeat._support.seeds import generator
 from sparsebeat.bases.wavelets import idwt, synthesis_matrix
 from sparsebeat.decoders.convex import (
     BasisPursuitDecoder,
@@ -12,7 +13,6 @@ from sparsebeat.decoders.convex import (
     sensed_atoms,
 )
 from sparsebeat.errors import InputError
-from sparsebeat.seeds import generator
 from sparsebeat.sensing.matrices import bernoulli, sparse_binary
 
 DECODERS = [BasisPursuitDecoder, BpdnDecoder, WeightedL1Decoder]

@@ -1,11 +1,11 @@
 import numpy as np
 import pytest
 
+from sparsebeat._support.seeds import generator
 from sparsebeat.bases.wavelets import dwt, idwt
 from sparsebeat.decoders.greedy import THESIS_STAGES, OmpDecoder, TompDecoder, scaled_stages
 from sparsebeat.errors import InputError
 from sparsebeat.metrics import r2
-from sparsebeat.seeds import generator
 from sparsebeat.sensing.matrices import bernoulli
 from sparsebeat.sensing.patterns import pattern_matrix, random_pattern
 

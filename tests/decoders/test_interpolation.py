@@ -1,9 +1,9 @@
 import numpy as np
 import pytest
 
+from sparsebeat._support.seeds import generator
 from sparsebeat.decoders.interpolation import SincDecoder, SplineDecoder
 from sparsebeat.errors import InputError
-from sparsebeat.seeds import generator
 from sparsebeat.sensing.patterns import pattern_matrix, random_pattern, uniform_pattern
 
 

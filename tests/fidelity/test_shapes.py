@@ -4,9 +4,9 @@ import pywt
 from scipy import ndimage
 
 from sparsebeat import metrics
+from sparsebeat._support.seeds import generator
 from sparsebeat.fidelity import shapes
 from sparsebeat.fidelity.averages import Averages
-from sparsebeat.seeds import generator
 
 
 @pytest.mark.parametrize("length", [1, 7, 1300])

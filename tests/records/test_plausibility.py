@@ -4,8 +4,8 @@ import numpy as np
 import pytest
 
 from sparsebeat import Channel, InputError, Record, read_record
-from sparsebeat.records.gathering import gather
 from sparsebeat.records.plausibility import doubts, why_no_ecg
+from sparsebeat.study.data.gathering import gather
 
 SECONDS = np.arange(21_600) / 360
 

@@ -7,8 +7,8 @@ from pathlib import Path
 
 import pytest
 
-from sparsebeat.settings import read_yaml
-from sparsebeat.workflow.launching import snakemake_command, workflow_root
+from sparsebeat.study.settings import read_yaml
+from sparsebeat.study.workflow.launching import snakemake_command, workflow_root
 
 VERSIONS = sorted(path.parent for path in Path(__file__).parent.glob("*/program.py"))
 pytestmark = pytest.mark.parametrize("version", VERSIONS, ids=lambda path: path.name)

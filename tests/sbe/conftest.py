@@ -3,9 +3,9 @@ from dataclasses import replace
 import numpy as np
 import pytest
 
+from sparsebeat._support.seeds import generator
 from sparsebeat.records.record import Channel, Record
 from sparsebeat.sbe import api
-from sparsebeat.seeds import generator
 
 
 @pytest.fixture(scope="session")

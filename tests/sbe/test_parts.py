@@ -6,13 +6,13 @@ import pywt
 from hypothesis import given
 from hypothesis import strategies as st
 
+from sparsebeat._support.seeds import generator
 from sparsebeat.records.record import Record
 from sparsebeat.sbe.api import compress
 from sparsebeat.sbe.encoder import training, trellis
 from sparsebeat.sbe.encoder.hum_fitting import fit_tones
 from sparsebeat.sbe.format import beats, hum, series, wavelet
 from sparsebeat.sbe.format.stream import Stream, code_bit
-from sparsebeat.seeds import generator
 
 
 @given(st.lists(st.integers(-(2**46), 2**46), max_size=30))

@@ -2,8 +2,8 @@ import numpy as np
 import pytest
 from scipy import stats
 
+from sparsebeat._support.seeds import generator
 from sparsebeat.errors import InputError
-from sparsebeat.seeds import generator
 from sparsebeat.sensing.matrices import bernoulli, sparse_binary, sparse_gaussian
 
 

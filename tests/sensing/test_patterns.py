@@ -3,8 +3,8 @@ import pytest
 from hypothesis import given
 from hypothesis import strategies as st
 
+from sparsebeat._support.seeds import generator
 from sparsebeat.errors import InputError
-from sparsebeat.seeds import generator
 from sparsebeat.sensing.patterns import (
     binned_pattern,
     matrix_pattern,

@@ -3,7 +3,7 @@ from hypothesis import given
 from hypothesis import strategies as st
 from scipy.sparse import csr_array
 
-from sparsebeat.seeds import generator
+from sparsebeat._support.seeds import generator
 from sparsebeat.solvers.gram import TiledBasis
 
 

@@ -4,10 +4,10 @@ from hypothesis import given
 from hypothesis import strategies as st
 from scipy.optimize import linprog
 
+from sparsebeat._support.seeds import generator
 from sparsebeat.bases.wavelets import dwt
 from sparsebeat.decoders.convex import decay_weights, scales
 from sparsebeat.errors import InputError
-from sparsebeat.seeds import generator
 from sparsebeat.sensing.matrices import bernoulli
 from sparsebeat.solvers.l1 import MAX_ITERATIONS, L1Solver
 

@@ -2,8 +2,8 @@ import numpy as np
 from hypothesis import given
 from hypothesis import strategies as st
 
+from sparsebeat._support.seeds import generator
 from sparsebeat.metrics import energy
-from sparsebeat.seeds import generator
 from sparsebeat.solvers.lanes import LANES
 from sparsebeat.solvers.nested import pursue_nested
 from sparsebeat.solvers.omp import Stage, pursue

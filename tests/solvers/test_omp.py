@@ -4,10 +4,10 @@ from hypothesis import given
 from hypothesis import strategies as st
 from sklearn.linear_model import orthogonal_mp
 
+from sparsebeat._support.seeds import generator
 from sparsebeat.bases.wavelets import synthesis_matrix
 from sparsebeat.errors import InputError
 from sparsebeat.metrics import energy
-from sparsebeat.seeds import generator
 from sparsebeat.sensing.patterns import random_pattern
 from sparsebeat.solvers.omp import Stage, pursue
 

@@ -3,10 +3,10 @@ import pytest
 from hypothesis import given
 from hypothesis import strategies as st
 
+from sparsebeat._support.seeds import generator
 from sparsebeat.bases.wavelet_dictionary import Design, build_atoms
 from sparsebeat.errors import InputError
 from sparsebeat.metrics import energy, squared_error
-from sparsebeat.seeds import generator
 from sparsebeat.solvers.oomp import Dictionary, oomp
 
 

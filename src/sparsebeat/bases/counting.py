@@ -5,7 +5,7 @@ Budgets are squared errors, (windows, targets), and so are the shapes of the cou
 
 import numpy as np
 
-from sparsebeat.arrays import Array, IntArray
+from sparsebeat._support.arrays import Array, IntArray
 from sparsebeat.errors import InputError
 from sparsebeat.methods import Representation
 from sparsebeat.metrics import error_budget, squared_error

@@ -8,9 +8,9 @@ import math
 
 import numpy as np
 
-from sparsebeat.arrays import Array, IntArray
+from sparsebeat._support.arrays import Array, IntArray
+from sparsebeat._support.compiling import kernel
 from sparsebeat.bases.hybrid import Hybrid
-from sparsebeat.compiling import kernel
 from sparsebeat.metrics import centred_energy
 
 LONGEST_RUN = 256

@@ -6,7 +6,7 @@ to ||signal - c @ D||² <= squared_error.
 
 import numpy as np
 
-from sparsebeat.arrays import Array
+from sparsebeat._support.arrays import Array
 from sparsebeat.bases.ksvd import initial_atoms
 from sparsebeat.errors import InputError
 

@@ -13,7 +13,7 @@ from typing import NamedTuple
 import numpy as np
 import pywt
 
-from sparsebeat.arrays import Array
+from sparsebeat._support.arrays import Array
 from sparsebeat.errors import InputError
 
 FAMILIES = ("CW4", "CW2", "CDF97", "CDF53", "Db4", "Coif", "Sym", "Short3", "CoifSmooth")

@@ -3,7 +3,7 @@
 import numpy as np
 from scipy import fft
 
-from sparsebeat.arrays import Array
+from sparsebeat._support.arrays import Array
 
 
 def _bin_weights(length: int) -> Array:

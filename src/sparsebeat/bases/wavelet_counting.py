@@ -8,10 +8,10 @@ at a time. Atoms are short, which makes this far cheaper than an inverse DWT a c
 import numpy as np
 from scipy import sparse
 
-from sparsebeat.arrays import Array, IntArray
+from sparsebeat._support.arrays import Array, IntArray
+from sparsebeat._support.compiling import kernel
 from sparsebeat.bases import wavelets
 from sparsebeat.bases.counting import NEVER, largest_first, terms_needed
-from sparsebeat.compiling import kernel
 
 CHUNK = 256
 """Windows transformed at a time, which bounds the memory."""

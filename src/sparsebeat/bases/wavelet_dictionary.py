@@ -11,7 +11,7 @@ from typing import NamedTuple
 
 import numpy as np
 
-from sparsebeat.arrays import Array
+from sparsebeat._support.arrays import Array
 from sparsebeat.bases.prototypes import prototypes
 from sparsebeat.bases.trigonometric import Cosine
 from sparsebeat.errors import InputError

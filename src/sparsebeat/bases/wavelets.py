@@ -14,7 +14,7 @@ from itertools import accumulate, pairwise
 import numpy as np
 import pywt
 
-from sparsebeat.arrays import Array
+from sparsebeat._support.arrays import Array
 from sparsebeat.errors import InputError
 
 PERIODIC = "periodization"

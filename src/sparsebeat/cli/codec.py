@@ -6,9 +6,9 @@ from typing import TYPE_CHECKING, Annotated, Any
 
 import typer
 
+from sparsebeat._support.files import atomic
 from sparsebeat.cli import codec_output as show
 from sparsebeat.errors import InputError
-from sparsebeat.files import atomic
 
 if TYPE_CHECKING:
     from sparsebeat.sbe.archive.mirror import Plan

@@ -7,8 +7,8 @@ from typing import TYPE_CHECKING, Annotated
 
 import typer
 
+from sparsebeat._support.files import atomic
 from sparsebeat.errors import InputError
-from sparsebeat.files import atomic
 from sparsebeat.sbe.archive.names import printable
 
 if TYPE_CHECKING:
@@ -99,9 +99,9 @@ def _describe(found: "Comparison") -> Iterator[str]:
 def _draw(found: list["Comparison"], file: Path) -> str:
     import pandas as pd
 
-    from sparsebeat.experiments.fidelity_blocks import strips_figure
     from sparsebeat.fidelity.comparison import WORST
-    from sparsebeat.report import style
+    from sparsebeat.study.experiments.shared.fidelity_blocks import strips_figure
+    from sparsebeat.study.report import style
 
     places = [(each.lead.name, place) for each in found for place in each.worst]
     places = sorted(places, key=lambda pair: -pair[1].excess)[:WORST]

@@ -6,8 +6,8 @@ from typing import Annotated
 
 import typer
 
+from sparsebeat._support.files import write_text
 from sparsebeat.errors import InputError
-from sparsebeat.files import write_text
 
 C_SUFFIXES = (".h", ".c")
 

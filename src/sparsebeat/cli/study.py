@@ -10,7 +10,7 @@ from typing import Annotated
 import typer
 
 from sparsebeat.errors import InputError
-from sparsebeat.workflow.launching import snakemake_command, workflow_root
+from sparsebeat.study.workflow.launching import snakemake_command, workflow_root
 
 
 def study(context: typer.Context) -> None:
@@ -36,8 +36,8 @@ def analyze(
     ] = False,
 ) -> None:
     """Find the smallest setting that keeps the diagnosis in your recordings, and report on them."""
-    from sparsebeat.report.summary import runnable
-    from sparsebeat.workflow.analysis import run_analysis
+    from sparsebeat.study.report.summary import runnable
+    from sparsebeat.study.workflow.analysis import run_analysis
 
     dataset = {"paths": list(map(str, recordings)), "fs": fs, "unit": unit, "salvage": salvage}
     folder, summary = run_analysis(name, dataset, cores, configfile)
@@ -77,7 +77,7 @@ def verify(
 
     Exits with 1 if a result moved although its data and config are the same.
     """
-    from sparsebeat.report.comparison import compare_runs
+    from sparsebeat.study.report.comparison import compare_runs
 
     found = compare_runs(run_dir, against or workflow_root() / "reports" / "published", tolerance)
     explained = [f"{cause} ({len(names)} moved)" for cause, names in found.explained.items()]
@@ -100,8 +100,8 @@ def check_method(
     reference: Annotated[str, typer.Argument(metavar="MODULE:CLASS", help="Your method.")],
 ) -> None:
     """Run the contract test of the built-in methods on a representation, decoder or codec."""
-    from sparsebeat.contract import check
     from sparsebeat.methods import load_method
+    from sparsebeat.study.contract import check
 
     sys.path.append(str(Path.cwd()))
     try:

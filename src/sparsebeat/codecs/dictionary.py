@@ -10,7 +10,7 @@ from functools import partial
 
 import numpy as np
 
-from sparsebeat.arrays import IntArray
+from sparsebeat._support.arrays import IntArray
 from sparsebeat.bases.wavelet_dictionary import Design
 from sparsebeat.codecs.dictionary_files import read_model, to_huffman
 from sparsebeat.codecs.dictionary_model import Model, Pursuit, largest_within, quantise, reconstruct

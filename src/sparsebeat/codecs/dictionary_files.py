@@ -10,7 +10,7 @@ from collections.abc import Callable, Sequence
 
 import numpy as np
 
-from sparsebeat.arrays import IntArray
+from sparsebeat._support.arrays import IntArray
 from sparsebeat.bases.prototypes import FAMILIES
 from sparsebeat.bases.wavelet_dictionary import Design
 from sparsebeat.codecs.checksum import seal, unseal

@@ -13,9 +13,9 @@ import numpy as np
 from scipy.optimize import brentq
 from scipy.sparse import csr_array
 
-from sparsebeat.arrays import Array, IntArray
+from sparsebeat._support.arrays import Array, IntArray
+from sparsebeat._support.compiling import kernel
 from sparsebeat.bases.wavelet_dictionary import CONSTANT_ATOM, Design, build_atoms
-from sparsebeat.compiling import kernel
 from sparsebeat.errors import InputError
 from sparsebeat.metrics import energy
 from sparsebeat.solvers.oomp import Dictionary, Paths, oomp

@@ -5,7 +5,7 @@ import io
 import numpy as np
 import soundfile
 
-from sparsebeat.arrays import IntArray
+from sparsebeat._support.arrays import IntArray
 from sparsebeat.errors import InputError
 
 NOMINAL_RATE = 8000

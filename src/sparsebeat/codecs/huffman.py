@@ -14,9 +14,9 @@ from collections.abc import Sequence
 import numpy as np
 from numpy.typing import ArrayLike
 
-from sparsebeat.arrays import IntArray
+from sparsebeat._support.arrays import IntArray
+from sparsebeat._support.compiling import kernel
 from sparsebeat.codecs.checksum import seal, unseal
-from sparsebeat.compiling import kernel
 from sparsebeat.errors import InputError
 
 LONGEST_CODE = 15

@@ -12,7 +12,7 @@ from typing import NamedTuple
 import numpy as np
 
 from sparsebeat import metrics
-from sparsebeat.arrays import Array, IntArray
+from sparsebeat._support.arrays import Array, IntArray
 from sparsebeat.bases.hybrid import Hybrid, bin_waves, lowest_bins
 from sparsebeat.codecs.huffman import decode_strings, encode_strings
 from sparsebeat.errors import InputError

@@ -16,7 +16,7 @@ import numpy as np
 from PIL import Image
 
 from sparsebeat import metrics
-from sparsebeat.arrays import IntArray
+from sparsebeat._support.arrays import IntArray
 from sparsebeat.codecs.huffman import decode_strings, encode_strings
 from sparsebeat.errors import InputError
 from sparsebeat.records.beats import detect_beats

@@ -11,7 +11,7 @@ from typing import NamedTuple
 
 import numpy as np
 
-from sparsebeat.arrays import IntArray
+from sparsebeat._support.arrays import IntArray
 from sparsebeat.codecs.flac import decode_flac, encode_flac
 from sparsebeat.errors import InputError
 from sparsebeat.records.record import Channel

@@ -20,7 +20,8 @@ from typing import NamedTuple
 import numpy as np
 
 from sparsebeat import metrics
-from sparsebeat.arrays import Array, BoolArray, IntArray
+from sparsebeat._support.arrays import Array, BoolArray, IntArray
+from sparsebeat._support.seeds import generator
 from sparsebeat.bases.counting import keep_largest
 from sparsebeat.bases.qrs import NO_COMPLEXES, Complexes, find_complexes, qrs_model
 from sparsebeat.bases.wavelets import dwt, idwt
@@ -29,7 +30,6 @@ from sparsebeat.decoders.convex import WaveletL1
 from sparsebeat.errors import InputError
 from sparsebeat.methods import Recovery
 from sparsebeat.records.record import Channel
-from sparsebeat.seeds import generator
 from sparsebeat.solvers.l1 import GAP
 
 _MAGIC = {True: b"QS1", False: b"QS2"}  # By whether the halves of the QRS model are joined.

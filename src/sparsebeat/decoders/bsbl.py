@@ -6,7 +6,7 @@ from numbers import Integral, Real
 import numpy as np
 from scipy.fft import dct, idct
 
-from sparsebeat.arrays import Array
+from sparsebeat._support.arrays import Array
 from sparsebeat.errors import InputError
 from sparsebeat.methods import Recovery
 from sparsebeat.solvers.bsbl import bsbl_bo

@@ -10,7 +10,7 @@ from math import ceil
 
 import numpy as np
 
-from sparsebeat.arrays import Array
+from sparsebeat._support.arrays import Array
 from sparsebeat.decoders.regridding import Decoded, Measurements
 from sparsebeat.errors import InputError
 

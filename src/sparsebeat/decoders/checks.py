@@ -5,7 +5,7 @@ from typing import Any
 import numpy as np
 from scipy.sparse import issparse
 
-from sparsebeat.arrays import Array, BoolArray
+from sparsebeat._support.arrays import Array, BoolArray
 from sparsebeat.errors import InputError
 
 

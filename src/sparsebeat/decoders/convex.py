@@ -7,7 +7,7 @@ from numbers import Integral, Real
 import numpy as np
 import pywt
 
-from sparsebeat.arrays import Array, IntArray
+from sparsebeat._support.arrays import Array, IntArray
 from sparsebeat.bases.wavelets import PERIODIC, band_slices, deepest_level, filter_bank, idwt
 from sparsebeat.errors import InputError
 from sparsebeat.methods import Recovery

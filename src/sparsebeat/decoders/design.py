@@ -11,7 +11,7 @@ import numpy as np
 from scipy.linalg import block_diag
 from threadpoolctl import threadpool_limits
 
-from sparsebeat.arrays import Array, BoolArray, IntArray
+from sparsebeat._support.arrays import Array, BoolArray, IntArray
 from sparsebeat.decoders.prior import RATE, WIDTH, Prior, check_rate, load_prior
 from sparsebeat.decoders.regridding import interpolation
 from sparsebeat.errors import InputError

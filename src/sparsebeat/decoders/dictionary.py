@@ -4,7 +4,7 @@ from dataclasses import dataclass
 
 import numpy as np
 
-from sparsebeat.arrays import Array
+from sparsebeat._support.arrays import Array
 from sparsebeat.errors import InputError
 from sparsebeat.methods import Recovery
 from sparsebeat.metrics import energy

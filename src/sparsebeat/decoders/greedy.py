@@ -9,7 +9,7 @@ from numbers import Integral
 import numpy as np
 from scipy.sparse import csr_array
 
-from sparsebeat.arrays import Array, IntArray
+from sparsebeat._support.arrays import Array, IntArray
 from sparsebeat.bases.wavelet_counting import sparse_atoms
 from sparsebeat.bases.wavelets import PERIODIC, band_slices, idwt
 from sparsebeat.errors import InputError

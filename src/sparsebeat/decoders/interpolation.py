@@ -5,7 +5,7 @@ from abc import ABC, abstractmethod
 import numpy as np
 from numpy.fft import irfft, rfft
 
-from sparsebeat.arrays import Array, IntArray
+from sparsebeat._support.arrays import Array, IntArray
 from sparsebeat.errors import InputError
 from sparsebeat.methods import Recovery
 from sparsebeat.sensing.patterns import matrix_pattern

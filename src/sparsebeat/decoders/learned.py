@@ -9,7 +9,7 @@ from os import PathLike
 import numpy as np
 from numpy.typing import ArrayLike
 
-from sparsebeat.arrays import Array, BoolArray
+from sparsebeat._support.arrays import Array, BoolArray
 from sparsebeat.decoders.causal import Stream
 from sparsebeat.decoders.checks import checked_switch
 from sparsebeat.decoders.prior import LOWEST_RATE as LOWEST_RATE

@@ -10,7 +10,7 @@ import numpy as np
 from numpy.typing import ArrayLike
 from threadpoolctl import threadpool_limits
 
-from sparsebeat.arrays import Array, BoolArray
+from sparsebeat._support.arrays import Array, BoolArray
 from sparsebeat.decoders.checks import checked_matrix, checked_measurements, checked_switch
 from sparsebeat.errors import InputError
 from sparsebeat.methods import Decoder, Recovery

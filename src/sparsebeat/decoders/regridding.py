@@ -11,7 +11,7 @@ from numpy.typing import ArrayLike
 from scipy import sparse
 from scipy.sparse.linalg import splu
 
-from sparsebeat.arrays import Array, BoolArray
+from sparsebeat._support.arrays import Array, BoolArray
 
 DETAIL_MV = 5e-3
 """The s.d. of e when x has the higher rate."""

@@ -14,7 +14,7 @@ from typing import NamedTuple
 import numpy as np
 from scipy import sparse
 
-from sparsebeat.arrays import Array
+from sparsebeat._support.arrays import Array
 from sparsebeat.decoders.prior import RATE, WIDTH, Prior
 from sparsebeat.decoders.regridding import Measurements
 from sparsebeat.solvers.banded import Field, posterior_mean

@@ -4,7 +4,7 @@ import numpy as np
 import pywt
 
 from sparsebeat import metrics
-from sparsebeat.arrays import Array
+from sparsebeat._support.arrays import Array
 from sparsebeat.fidelity.shapes import filtered
 
 LOCAL_SECONDS = 0.1

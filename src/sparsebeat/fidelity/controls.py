@@ -6,7 +6,7 @@ from typing import NamedTuple
 import numpy as np
 
 from sparsebeat import metrics
-from sparsebeat.arrays import Array, IntArray
+from sparsebeat._support.arrays import Array, IntArray
 from sparsebeat.fidelity.reference import Reference
 from sparsebeat.fidelity.waves import ABSENT, Waves
 

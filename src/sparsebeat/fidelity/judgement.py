@@ -5,7 +5,7 @@ from typing import TYPE_CHECKING, Any, NamedTuple
 
 import numpy as np
 
-from sparsebeat.arrays import Array, BoolArray
+from sparsebeat._support.arrays import Array, BoolArray
 from sparsebeat.fidelity.limits import CAUSES, DURATIONS
 from sparsebeat.fidelity.waves import delineate
 

@@ -11,7 +11,7 @@ from functools import cached_property
 
 import numpy as np
 
-from sparsebeat.arrays import Array, BoolArray, IntArray
+from sparsebeat._support.arrays import Array, BoolArray, IntArray
 from sparsebeat.errors import InputError
 from sparsebeat.fidelity.averages import Averages
 from sparsebeat.fidelity.judgement import Judgement

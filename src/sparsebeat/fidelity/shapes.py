@@ -4,8 +4,8 @@ from functools import lru_cache
 
 import numpy as np
 
-from sparsebeat.arrays import Array, IntArray
-from sparsebeat.compiling import kernel
+from sparsebeat._support.arrays import Array, IntArray
+from sparsebeat._support.compiling import kernel
 
 PIECE = 512
 """So many samples stay in the processor's cache while a filter's taps go over them."""

@@ -7,10 +7,10 @@ import numpy as np
 import pandas as pd
 
 from sparsebeat.fidelity.limits import CAUSES, DURATIONS, LIMITS, Limits
-from sparsebeat.uncertainty import CONFIDENCE
 
 COUNTS = ["beats", "harmed", "abnormal", "abnormal_harmed", "spikes", *CAUSES]
 AVERAGES = ["prdn", "wedd", "rms_uv"]
+CONFIDENCE = 0.95
 RESAMPLES = 2000
 FEWEST_LEADS = 10
 """The deviation of fewer leads is too uncertain to fail a copy."""

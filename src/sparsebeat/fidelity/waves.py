@@ -11,8 +11,8 @@ from typing import Any, NamedTuple
 
 import numpy as np
 
-from sparsebeat.arrays import Array, BoolArray, IntArray
-from sparsebeat.compiling import kernel
+from sparsebeat._support.arrays import Array, BoolArray, IntArray
+from sparsebeat._support.compiling import kernel
 from sparsebeat.fidelity.shapes import bumps, knees, largest_bumps, smooth, spans
 from sparsebeat.records.beats import detect_beats
 from sparsebeat.records.formats.wfdb_annotations import read_annotator, symbols

@@ -6,7 +6,7 @@ from pathlib import Path
 import numpy as np
 from numpy.typing import NDArray
 
-from sparsebeat.arrays import Array, BoolArray, IntArray
+from sparsebeat._support.arrays import Array, BoolArray, IntArray
 from sparsebeat.errors import InputError
 from sparsebeat.records.formats.wfdb_annotations import DamagedError, read_annotator, symbols
 from sparsebeat.records.formats.wfdb_header import read_header

@@ -8,7 +8,7 @@ from dataclasses import replace
 
 import numpy as np
 
-from sparsebeat.arrays import Array
+from sparsebeat._support.arrays import Array
 from sparsebeat.errors import InputError
 from sparsebeat.records.leads import named_as_lead
 from sparsebeat.records.record import MILLIVOLTS_PER_UNIT, Channel, Record

@@ -6,7 +6,7 @@ from fractions import Fraction
 
 import numpy as np
 
-from sparsebeat.arrays import IntArray
+from sparsebeat._support.arrays import IntArray
 from sparsebeat.errors import InputError
 from sparsebeat.records.record import Channel
 

@@ -13,7 +13,7 @@ from numcodecs.abc import Codec
 from numcodecs.compat import ensure_bytes, ensure_ndarray, ndarray_copy
 from numcodecs.registry import register_codec
 
-from sparsebeat.arrays import IntArray
+from sparsebeat._support.arrays import IntArray
 from sparsebeat.errors import InputError
 from sparsebeat.records.record import Channel, Record
 from sparsebeat.sbe import api

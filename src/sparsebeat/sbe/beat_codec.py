@@ -2,7 +2,7 @@
 
 from collections.abc import Callable
 
-from sparsebeat.arrays import IntArray
+from sparsebeat._support.arrays import IntArray
 from sparsebeat.records.record import Channel, Record
 from sparsebeat.sbe.api import Encoder, decompress
 

@@ -6,7 +6,7 @@ from typing import NamedTuple
 import numpy as np
 
 from sparsebeat import metrics
-from sparsebeat.arrays import Array, BoolArray, IntArray
+from sparsebeat._support.arrays import Array, BoolArray, IntArray
 from sparsebeat.records.beats import detect_beats
 from sparsebeat.records.record import Channel, Record
 from sparsebeat.sbe.encoder.targets import (

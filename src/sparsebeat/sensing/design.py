@@ -15,7 +15,7 @@ import numpy as np
 from scipy.linalg import qr
 from scipy.ndimage import gaussian_filter1d
 
-from sparsebeat.arrays import Array, IntArray
+from sparsebeat._support.arrays import Array, IntArray
 
 REACH = 24
 """A burst fades out this far from its centre."""

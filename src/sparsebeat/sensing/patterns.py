@@ -6,7 +6,7 @@ without multiplying (Tamboli 2015, section 3.2). `factor` is the downsampling fa
 
 import numpy as np
 
-from sparsebeat.arrays import Array, IntArray
+from sparsebeat._support.arrays import Array, IntArray
 from sparsebeat.errors import InputError
 
 

@@ -12,8 +12,8 @@ import numpy as np
 from scipy import sparse
 from scipy.linalg import LinAlgError
 
-from sparsebeat.arrays import Array, IntArray
-from sparsebeat.compiling import kernel
+from sparsebeat._support.arrays import Array, IntArray
+from sparsebeat._support.compiling import kernel
 from sparsebeat.solvers.fortran import routine
 from sparsebeat.solvers.lanes import CACHE_LINE, aligned, filled, if_less, load, store, total
 

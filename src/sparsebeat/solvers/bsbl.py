@@ -12,7 +12,7 @@ from functools import partial
 import numpy as np
 from scipy.linalg import lapack
 
-from sparsebeat.arrays import Array
+from sparsebeat._support.arrays import Array
 from sparsebeat.solvers.bsbl_sparse import SIGNALS, Evidence, SparseEvidence
 
 LARGEST_CORRELATION = 0.99

@@ -10,8 +10,8 @@ import numpy as np
 from scipy.linalg import LinAlgError
 from scipy.sparse import csr_array
 
-from sparsebeat.arrays import Array
-from sparsebeat.compiling import kernel
+from sparsebeat._support.arrays import Array
+from sparsebeat._support.compiling import kernel
 from sparsebeat.solvers.lanes import aligned, filled, load, store
 
 SIGNALS = 16

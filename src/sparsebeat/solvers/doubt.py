@@ -7,7 +7,7 @@ import numpy as np
 from scipy import sparse
 from scipy.linalg import blas, cholesky_banded, lapack
 
-from sparsebeat.arrays import Array, BoolArray
+from sparsebeat._support.arrays import Array, BoolArray
 from sparsebeat.solvers.banded import WIDTH, Field, factorised, posterior_mean
 
 DRAWS = 4

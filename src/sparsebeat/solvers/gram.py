@@ -3,8 +3,8 @@
 import numpy as np
 from scipy.sparse import csr_array
 
-from sparsebeat.arrays import Array, IntArray
-from sparsebeat.compiling import kernel
+from sparsebeat._support.arrays import Array, IntArray
+from sparsebeat._support.compiling import kernel
 from sparsebeat.solvers.lanes import LANES, aligned_zeros, load, store, tile_count
 
 _ROWS = 128  # Multiplied together, so that their entries stay in the cache.

@@ -11,8 +11,8 @@ import numpy as np
 from numpy.lib.stride_tricks import sliding_window_view
 from scipy.fft import dct
 
-from sparsebeat.arrays import Array, IntArray
-from sparsebeat.compiling import kernel
+from sparsebeat._support.arrays import Array, IntArray
+from sparsebeat._support.compiling import kernel
 from sparsebeat.solvers.lanes import LANES, filled, four_products, if_less, load, store, tiled
 
 SPAN = 160

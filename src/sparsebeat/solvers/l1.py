@@ -18,7 +18,7 @@ from typing import NamedTuple
 
 import numpy as np
 
-from sparsebeat.arrays import Array, BoolArray, IntArray
+from sparsebeat._support.arrays import Array, BoolArray, IntArray
 from sparsebeat.errors import InputError
 from sparsebeat.solvers.l1_kernel import FULL_SCALE, iterate
 from sparsebeat.solvers.lanes import LANES, aligned_zeros, tile_count

@@ -11,8 +11,8 @@ which shrink as the solve converges, and so their products with V need only 16 b
 
 import numpy as np
 
-from sparsebeat.arrays import Array, IntArray
-from sparsebeat.compiling import kernel
+from sparsebeat._support.arrays import Array, IntArray
+from sparsebeat._support.compiling import kernel
 from sparsebeat.solvers.shorts import GROUP, add_rows, dot_rows
 
 FULL_SCALE = 2**15 - 1

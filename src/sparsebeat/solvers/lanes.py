@@ -18,8 +18,8 @@ from numba.core import cgutils
 from numba.extending import lower_builtin, models, register_model, type_callable
 from numpy.typing import NDArray
 
-from sparsebeat.arrays import Array
-from sparsebeat.compiling import kernel
+from sparsebeat._support.arrays import Array
+from sparsebeat._support.compiling import kernel
 
 LANES = 32
 """The numbers in a tile, and in a vector unless told otherwise."""

@@ -14,8 +14,8 @@ from functools import cache, cached_property, lru_cache
 import numpy as np
 from scipy.fft import dct
 
-from sparsebeat.arrays import Array, IntArray
-from sparsebeat.compiling import kernel
+from sparsebeat._support.arrays import Array, IntArray
+from sparsebeat._support.compiling import kernel
 from sparsebeat.solvers.banded import Field
 from sparsebeat.solvers.lanes import LANES, aligned, filled, four_products, load, store, tiled
 

@@ -22,7 +22,7 @@ import numpy as np
 from numpy.typing import ArrayLike
 from scipy.sparse import csr_array
 
-from sparsebeat.arrays import Array, BoolArray, IntArray
+from sparsebeat._support.arrays import Array, BoolArray, IntArray
 from sparsebeat.errors import InputError
 from sparsebeat.metrics import energy
 from sparsebeat.solvers import oomp_kernel as kernel

@@ -23,8 +23,8 @@ from typing import NamedTuple
 import numpy as np
 from numba import njit
 
-from sparsebeat.arrays import Array, IntArray
-from sparsebeat.compiling import kernel
+from sparsebeat._support.arrays import Array, IntArray
+from sparsebeat._support.compiling import kernel
 from sparsebeat.solvers import oomp_rough as rough
 from sparsebeat.solvers.lanes import CACHE_LINE, prefetch
 from sparsebeat.solvers.oomp_rough import BLOCK, NEGLIGIBLE, ROUNDING

@@ -12,7 +12,7 @@ import numpy as np
 from numba import njit
 from numba.cpython.unsafe.numbers import trailing_zeros
 
-from sparsebeat.arrays import Array, IntArray
+from sparsebeat._support.arrays import Array, IntArray
 from sparsebeat.solvers.lanes import LANES, aligned, bits_of, filled, if_less, largest, load, store
 
 ROUNDING = 5e-7

@@ -7,10 +7,10 @@ import pytest
 from scipy.signal import butter, sosfiltfilt
 
 from sparsebeat import Record, compress, decompress, metrics, read_record
+from sparsebeat._support.seeds import generator
 from sparsebeat.codecs.flac import encode_flac
 from sparsebeat.sbe.api import Encoder
 from sparsebeat.sbe.encoder.mixing import choose_mix, find_sums
-from sparsebeat.seeds import generator
 
 
 def size(channels, **target):

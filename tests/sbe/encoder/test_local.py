@@ -11,9 +11,9 @@ from hypothesis import strategies as st
 from scipy.signal import resample_poly
 
 from sparsebeat import Channel, InputError, Record, compress, decompress, info, metrics
+from sparsebeat._support.seeds import generator
 from sparsebeat.sbe.encoder.targets import DEFAULT_LOCAL_ERROR_UV, beat_size
 from sparsebeat.sbe.quality import worst_place
-from sparsebeat.seeds import generator
 
 MISSING = -32768
 TROUBLES = "rails", "steps", "drift", "wander", "spikes", "gaps", "silence", "noise"

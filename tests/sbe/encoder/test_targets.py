@@ -8,8 +8,8 @@ from hypothesis import strategies as st
 from hypothesis.extra.numpy import arrays
 
 from sparsebeat import Channel, InputError, Record, compress, decompress, info, metrics, read_record
+from sparsebeat._support.seeds import generator
 from sparsebeat.codecs.flac import encode_flac
-from sparsebeat.seeds import generator
 
 TARGETS = [{"prdn": 5}, {"prd": 0.5}, {"max_error_uv": 30}, {"lossless": True}]
 

@@ -6,12 +6,12 @@ from pathlib import Path
 
 import numpy as np
 
+from sparsebeat._support.files import atomic
+from sparsebeat._support.spreadsheet import as_text
 from sparsebeat.errors import InputError
-from sparsebeat.files import atomic
 from sparsebeat.records.record import Channel, Record
 from sparsebeat.records.samples import frame_layout, tidy
 from sparsebeat.records.units import NO_UNIT
-from sparsebeat.spreadsheet import as_text
 
 _CELLS = 2**18
 """Cells formatted at a time."""

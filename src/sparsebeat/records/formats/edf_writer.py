@@ -9,8 +9,8 @@ from pathlib import Path
 import numpy as np
 from numpy.typing import NDArray
 
+from sparsebeat._support.files import atomic
 from sparsebeat.errors import InputError
-from sparsebeat.files import atomic
 from sparsebeat.records import limits
 from sparsebeat.records.formats import edf, edf_events
 from sparsebeat.records.formats.wfdb_signals import pack

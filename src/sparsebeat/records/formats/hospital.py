@@ -18,7 +18,7 @@ from xml.etree import ElementTree
 
 import numpy as np
 
-from sparsebeat.arrays import IntArray
+from sparsebeat._support.arrays import IntArray
 from sparsebeat.errors import InputError
 from sparsebeat.records import limits
 from sparsebeat.records.formats.kinds import decode_xml

@@ -10,7 +10,7 @@ from typing import Any
 
 import numpy as np
 
-from sparsebeat.arrays import IntArray
+from sparsebeat._support.arrays import IntArray
 from sparsebeat.errors import InputError
 from sparsebeat.records import limits
 from sparsebeat.records.formats.request import Request

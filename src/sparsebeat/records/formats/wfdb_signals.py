@@ -12,7 +12,7 @@ from typing import NamedTuple
 
 import numpy as np
 
-from sparsebeat.arrays import IntArray
+from sparsebeat._support.arrays import IntArray
 from sparsebeat.errors import InputError
 from sparsebeat.records.formats.wfdb_header import Signal
 from sparsebeat.records.samples import BLOCK

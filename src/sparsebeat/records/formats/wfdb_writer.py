@@ -8,8 +8,8 @@ from pathlib import Path
 
 import numpy as np
 
+from sparsebeat._support.files import atomic
 from sparsebeat.errors import InputError
-from sparsebeat.files import atomic
 from sparsebeat.records.annotations import EVENTS, Annotator
 from sparsebeat.records.formats.wfdb_annotations import LONGEST_TEXT, encode_annotator
 from sparsebeat.records.formats.wfdb_annotators import annotation_paths

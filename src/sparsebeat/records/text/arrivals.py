@@ -8,7 +8,7 @@ import math
 
 import numpy as np
 
-from sparsebeat.arrays import Array
+from sparsebeat._support.arrays import Array
 from sparsebeat.records.text.timing import Gaps, UnevenError, gaps_of, steps_outside, usual_step
 
 _BURST_SECONDS = 2.0

@@ -9,7 +9,7 @@ from contextlib import suppress
 
 import numpy as np
 
-from sparsebeat.arrays import Array
+from sparsebeat._support.arrays import Array
 
 TEXT = math.inf
 """The value of a cell that holds no number. A missing value is NaN."""

@@ -8,7 +8,7 @@ from pathlib import Path
 
 import numpy as np
 
-from sparsebeat.arrays import Array
+from sparsebeat._support.arrays import Array
 from sparsebeat.records import limits
 from sparsebeat.records.text.cells import is_filler, is_spoilt, split, value, values
 from sparsebeat.records.text.labels import is_heading

@@ -4,10 +4,10 @@ import re
 from dataclasses import dataclass
 from enum import Enum, auto
 
+from sparsebeat._support.spreadsheet import from_text
 from sparsebeat.records.leads import named_as_lead, named_as_other, words
 from sparsebeat.records.record import MILLIVOLTS_PER_UNIT
 from sparsebeat.records.units import ADC_UNITS, spell_unit
-from sparsebeat.spreadsheet import from_text
 
 
 class Role(Enum):

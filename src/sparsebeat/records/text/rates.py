@@ -6,7 +6,7 @@ from itertools import pairwise
 
 import numpy as np
 
-from sparsebeat.arrays import Array
+from sparsebeat._support.arrays import Array
 from sparsebeat.errors import InputError
 from sparsebeat.records.text import arrivals, timing
 from sparsebeat.records.text.labels import SECONDS_PER_UNIT, Label, Role

@@ -8,7 +8,7 @@ from pathlib import Path
 
 import numpy as np
 
-from sparsebeat.arrays import IntArray
+from sparsebeat._support.arrays import IntArray
 from sparsebeat.errors import InputError
 from sparsebeat.records import limits
 from sparsebeat.records.leads import named_as_lead, named_as_other

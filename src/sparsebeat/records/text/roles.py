@@ -4,7 +4,7 @@ from dataclasses import replace
 
 import numpy as np
 
-from sparsebeat.arrays import Array
+from sparsebeat._support.arrays import Array
 from sparsebeat.errors import InputError
 from sparsebeat.records import plausibility
 from sparsebeat.records.leads import named_as_lead, named_as_other

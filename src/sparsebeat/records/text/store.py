@@ -6,7 +6,7 @@ from tempfile import SpooledTemporaryFile
 
 import numpy as np
 
-from sparsebeat.arrays import Array
+from sparsebeat._support.arrays import Array
 
 _IN_MEMORY = 2**26
 """Bytes. A day of floats would crowd the memory."""

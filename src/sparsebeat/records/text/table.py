@@ -9,7 +9,7 @@ from typing import Any
 
 import numpy as np
 
-from sparsebeat.arrays import Array
+from sparsebeat._support.arrays import Array
 from sparsebeat.errors import InputError
 from sparsebeat.records import limits
 from sparsebeat.records.text.cells import (

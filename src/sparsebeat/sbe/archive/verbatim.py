@@ -17,8 +17,8 @@ from typing import Any, BinaryIO
 
 import numpy as np
 
+from sparsebeat._support.files import sha256
 from sparsebeat.errors import InputError
-from sparsebeat.files import sha256
 from sparsebeat.records.formats.wfdb_signals import FORMATS, pack, sentinel_of, unpack
 from sparsebeat.records.record import Record
 from sparsebeat.sbe import api

@@ -8,7 +8,7 @@ from typing import Any
 
 import numpy as np
 
-from sparsebeat.arrays import BoolArray, IntArray
+from sparsebeat._support.arrays import BoolArray, IntArray
 from sparsebeat.records.record import Record
 from sparsebeat.sbe.encoder.targets import allowance, window_lengths
 from sparsebeat.sbe.format import container

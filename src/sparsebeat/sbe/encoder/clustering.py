@@ -9,8 +9,8 @@ import numpy as np
 from scipy.ndimage import median_filter
 from scipy.signal import windows as tapers
 
-from sparsebeat.arrays import Array, IntArray
-from sparsebeat.compiling import kernel
+from sparsebeat._support.arrays import Array, IntArray
+from sparsebeat._support.compiling import kernel
 from sparsebeat.sbe.encoder.smoothing import smooth
 from sparsebeat.sbe.format.beats import (
     MAX_CLASSES,

@@ -5,8 +5,8 @@ from typing import Any
 
 import numpy as np
 
-from sparsebeat.arrays import Array, IntArray
-from sparsebeat.compiling import kernel
+from sparsebeat._support.arrays import Array, IntArray
+from sparsebeat._support.compiling import kernel
 from sparsebeat.errors import InputError
 from sparsebeat.records.beats import detect_beats
 from sparsebeat.sbe.encoder.regression import robust_least_squares

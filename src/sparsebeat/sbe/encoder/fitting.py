@@ -6,7 +6,7 @@ step that the residual is expected to get.
 
 import numpy as np
 
-from sparsebeat.arrays import Array, IntArray
+from sparsebeat._support.arrays import Array, IntArray
 from sparsebeat.sbe.encoder import trellis
 from sparsebeat.sbe.encoder.clustering import Frame
 from sparsebeat.sbe.encoder.rhythm import Placed

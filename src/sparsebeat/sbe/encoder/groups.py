@@ -6,7 +6,7 @@ from dataclasses import replace
 
 import numpy as np
 
-from sparsebeat.arrays import Array, IntArray
+from sparsebeat._support.arrays import Array, IntArray
 from sparsebeat.sbe.encoder.fitting import add_variations, quantise_templates
 from sparsebeat.sbe.encoder.hum_fitting import fit_tones
 from sparsebeat.sbe.encoder.leads import Coded, Follower, LeadEncoder, Task

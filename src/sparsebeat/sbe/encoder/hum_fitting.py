@@ -3,8 +3,8 @@
 import numpy as np
 from scipy.fft import rfft
 
-from sparsebeat.arrays import Array
-from sparsebeat.compiling import kernel
+from sparsebeat._support.arrays import Array
+from sparsebeat._support.compiling import kernel
 from sparsebeat.sbe.encoder import trellis
 from sparsebeat.sbe.encoder.smoothing import smooth
 from sparsebeat.sbe.format.hum import (

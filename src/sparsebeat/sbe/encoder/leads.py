@@ -8,7 +8,7 @@ from typing import NamedTuple
 
 import numpy as np
 
-from sparsebeat.arrays import Array, BoolArray, IntArray
+from sparsebeat._support.arrays import Array, BoolArray, IntArray
 from sparsebeat.sbe.encoder import local
 from sparsebeat.sbe.encoder.predictors import SMOOTH, fit_predictor, self_prediction
 from sparsebeat.sbe.encoder.residual import Residual, Trial, expected_step, meet_budget

@@ -11,8 +11,8 @@ from typing import NamedTuple
 
 import numpy as np
 
-from sparsebeat.arrays import Array, BoolArray, IntArray
-from sparsebeat.compiling import kernel
+from sparsebeat._support.arrays import Array, BoolArray, IntArray
+from sparsebeat._support.compiling import kernel
 from sparsebeat.sbe.encoder.residual import LARGEST_STEP, Residual, Trial, slack
 from sparsebeat.sbe.encoder.targets import PEAK_FACTOR, safe_tolerance
 from sparsebeat.sbe.format import wavelet

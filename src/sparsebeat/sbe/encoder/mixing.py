@@ -6,7 +6,7 @@ from itertools import combinations
 
 import numpy as np
 
-from sparsebeat.arrays import Array, IntArray
+from sparsebeat._support.arrays import Array, IntArray
 from sparsebeat.sbe.encoder.regression import NEIGHBOURHOOD, reweighted
 from sparsebeat.sbe.format.sections import Mix
 

@@ -3,7 +3,7 @@
 import numpy as np
 from numpy.lib.stride_tricks import sliding_window_view
 
-from sparsebeat.arrays import Array, IntArray
+from sparsebeat._support.arrays import Array, IntArray
 from sparsebeat.sbe.encoder.regression import NEIGHBOURHOOD, reweighted
 from sparsebeat.sbe.encoder.smoothing import smooth
 from sparsebeat.sbe.format.prediction import GUIDE_TAPS, MAX_ORDER, WEIGHT_BITS, Predictor

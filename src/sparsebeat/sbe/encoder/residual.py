@@ -8,8 +8,8 @@ from typing import NamedTuple
 
 import numpy as np
 
-from sparsebeat.arrays import Array, BoolArray, IntArray
-from sparsebeat.compiling import kernel
+from sparsebeat._support.arrays import Array, BoolArray, IntArray
+from sparsebeat._support.compiling import kernel
 from sparsebeat.sbe.encoder import trellis
 from sparsebeat.sbe.format import wavelet
 from sparsebeat.sbe.format.blocks import Guide, Transformed

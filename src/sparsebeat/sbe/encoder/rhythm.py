@@ -9,7 +9,7 @@ import math
 
 import numpy as np
 
-from sparsebeat.arrays import Array, IntArray
+from sparsebeat._support.arrays import Array, IntArray
 from sparsebeat.records.beats import detect_beats
 from sparsebeat.sbe.encoder.clustering import Clusters, Frame, Layout
 from sparsebeat.sbe.encoder.hum_fitting import find_frequencies, fit_tones

@@ -2,8 +2,8 @@
 
 import numpy as np
 
-from sparsebeat.arrays import Array
-from sparsebeat.compiling import kernel
+from sparsebeat._support.arrays import Array
+from sparsebeat._support.compiling import kernel
 
 
 @kernel(_nrt=False, forceinline=True)

@@ -6,7 +6,7 @@ from dataclasses import dataclass, replace
 
 import numpy as np
 
-from sparsebeat.arrays import IntArray
+from sparsebeat._support.arrays import IntArray
 from sparsebeat.errors import InputError
 from sparsebeat.metrics import energy
 from sparsebeat.records.record import MILLIVOLTS_PER_UNIT, Channel

@@ -19,8 +19,9 @@ from typing import Any
 import numpy as np
 from scipy.signal import resample_poly
 
-from sparsebeat.arrays import Array, IntArray
-from sparsebeat.files import write_text
+from sparsebeat._support.arrays import Array, IntArray
+from sparsebeat._support.files import write_text
+from sparsebeat._support.seeds import generator
 from sparsebeat.records.reading import read_record
 from sparsebeat.records.record import Record
 from sparsebeat.sbe.api import compress
@@ -28,7 +29,6 @@ from sparsebeat.sbe.format import decoder2
 from sparsebeat.sbe.format.contents import Contents
 from sparsebeat.sbe.format.reading import wanted_blocks
 from sparsebeat.sbe.format.series import BIASES, HIDDEN, INPUTS, MODELLED_EXPONENTS, OUTPUTS, Kind
-from sparsebeat.seeds import generator
 
 SIGNED_INPUTS = 16
 ROWS_A_SERIES = 2500

@@ -10,8 +10,8 @@ from collections.abc import Sequence
 
 import numpy as np
 
-from sparsebeat.arrays import Array, IntArray
-from sparsebeat.compiling import kernel
+from sparsebeat._support.arrays import Array, IntArray
+from sparsebeat._support.compiling import kernel
 from sparsebeat.sbe.format import wavelet
 from sparsebeat.sbe.format.pyramid import Pyramid
 from sparsebeat.sbe.format.series import NEXT_STATE

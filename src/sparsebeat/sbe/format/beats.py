@@ -9,8 +9,8 @@ from math import prod
 
 import numpy as np
 
-from sparsebeat.arrays import IntArray
-from sparsebeat.compiling import kernel
+from sparsebeat._support.arrays import IntArray
+from sparsebeat._support.compiling import kernel
 from sparsebeat.sbe.format.container import MalformedError
 from sparsebeat.sbe.format.pyramid import Places, Pyramid, code_pyramid
 from sparsebeat.sbe.format.series import Kind, Side, code_excerpt, code_integers

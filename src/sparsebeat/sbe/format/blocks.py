@@ -6,7 +6,7 @@ from typing import NamedTuple
 
 import numpy as np
 
-from sparsebeat.arrays import BoolArray, IntArray
+from sparsebeat._support.arrays import BoolArray, IntArray
 from sparsebeat.sbe.format import prediction
 from sparsebeat.sbe.format.container import MalformedError
 from sparsebeat.sbe.format.prediction import Predictor

@@ -4,7 +4,7 @@ from collections.abc import Iterator
 
 import numpy as np
 
-from sparsebeat.arrays import IntArray
+from sparsebeat._support.arrays import IntArray
 from sparsebeat.sbe.format import beats as beat
 from sparsebeat.sbe.format.blocks import Guide, Predicted, code_gaps, code_predicted, to_samples
 from sparsebeat.sbe.format.container import SECTION, MalformedError

@@ -4,7 +4,7 @@ from collections.abc import Iterator
 
 import numpy as np
 
-from sparsebeat.arrays import IntArray
+from sparsebeat._support.arrays import IntArray
 from sparsebeat.sbe.format.beats import Beats, code_beats, code_weights, locate, render
 from sparsebeat.sbe.format.blocks import Guide, code_body, code_gaps
 from sparsebeat.sbe.format.container import SECTION

@@ -14,8 +14,8 @@ from typing import Any, NamedTuple
 
 import numpy as np
 
-from sparsebeat.arrays import IntArray
-from sparsebeat.compiling import kernel
+from sparsebeat._support.arrays import IntArray
+from sparsebeat._support.compiling import kernel
 from sparsebeat.sbe.format.container import Fields
 from sparsebeat.sbe.format.stream import MalformedError
 

@@ -5,7 +5,7 @@ from typing import NamedTuple
 
 import numpy as np
 
-from sparsebeat.arrays import IntArray
+from sparsebeat._support.arrays import IntArray
 from sparsebeat.sbe.format.container import Fields, MalformedError, pack_number, pack_signed
 from sparsebeat.sbe.format.fast import decode_block
 

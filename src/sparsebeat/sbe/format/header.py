@@ -9,7 +9,7 @@ from typing import NamedTuple
 
 import numpy as np
 
-from sparsebeat.arrays import IntArray
+from sparsebeat._support.arrays import IntArray
 from sparsebeat.records.record import Channel
 from sparsebeat.sbe.format.container import MalformedError
 

@@ -9,8 +9,8 @@ from functools import cached_property
 
 import numpy as np
 
-from sparsebeat.arrays import IntArray
-from sparsebeat.compiling import kernel
+from sparsebeat._support.arrays import IntArray
+from sparsebeat._support.compiling import kernel
 from sparsebeat.sbe.format.pyramid import Pyramid, code_pyramid
 from sparsebeat.sbe.format.stream import Stream
 

@@ -14,7 +14,7 @@ from llvmlite import ir
 from numba.core import cgutils, config
 from numba.extending import intrinsic
 
-from sparsebeat.arrays import IntArray
+from sparsebeat._support.arrays import IntArray
 
 LANES = 32
 INPUTS = 22

@@ -4,7 +4,7 @@ from typing import NamedTuple
 
 import numpy as np
 
-from sparsebeat.arrays import BoolArray, IntArray
+from sparsebeat._support.arrays import BoolArray, IntArray
 from sparsebeat.sbe.format.container import Key, MalformedError
 from sparsebeat.sbe.format.header import Header
 

@@ -9,8 +9,8 @@ from typing import NamedTuple
 
 import numpy as np
 
-from sparsebeat.arrays import IntArray
-from sparsebeat.compiling import kernel
+from sparsebeat._support.arrays import IntArray
+from sparsebeat._support.compiling import kernel
 
 GUIDE_TAPS = 3
 MAX_ORDER = 32

@@ -6,8 +6,8 @@ from typing import NamedTuple
 
 import numpy as np
 
-from sparsebeat.arrays import IntArray
-from sparsebeat.compiling import kernel
+from sparsebeat._support.arrays import IntArray
+from sparsebeat._support.compiling import kernel
 from sparsebeat.sbe.format import wavelet
 from sparsebeat.sbe.format.series import Kind, Side, code_levels
 from sparsebeat.sbe.format.stream import Stream

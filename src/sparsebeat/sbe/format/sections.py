@@ -5,7 +5,7 @@ from typing import NamedTuple
 
 import numpy as np
 
-from sparsebeat.arrays import IntArray
+from sparsebeat._support.arrays import IntArray
 from sparsebeat.sbe.format.beats import Model, Shapes, code_frame, code_grid, code_shapes
 from sparsebeat.sbe.format.hum import Tone, code_tones
 from sparsebeat.sbe.format.stream import Stream

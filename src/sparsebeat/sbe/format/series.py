@@ -15,8 +15,8 @@ from typing import NamedTuple
 
 import numpy as np
 
-from sparsebeat.arrays import IntArray
-from sparsebeat.compiling import kernel
+from sparsebeat._support.arrays import IntArray
+from sparsebeat._support.compiling import kernel
 from sparsebeat.sbe.format.lanes import INPUTS, LANES, activate, learn, weigh
 from sparsebeat.sbe.format.stream import (
     EVEN_ODDS,

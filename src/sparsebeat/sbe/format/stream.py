@@ -10,8 +10,8 @@ from typing import Any
 
 import numpy as np
 
-from sparsebeat.arrays import IntArray
-from sparsebeat.compiling import kernel
+from sparsebeat._support.arrays import IntArray
+from sparsebeat._support.compiling import kernel
 from sparsebeat.sbe.format.container import MalformedError
 
 # The coder's registers and its bytes share one array, which keeps compiled calls cheap.

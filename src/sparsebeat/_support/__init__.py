@@ -1,0 +1,1 @@
+"""What every part needs: array types, compiling, atomic files and seeds."""

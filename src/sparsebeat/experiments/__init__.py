@@ -1,1 +1,0 @@
-"""One module an experiment: data and settings in, tidy tables out."""

@@ -1,0 +1,1 @@
+"""All that only the workflow needs. The library never imports it."""

@@ -1,0 +1,1 @@
+"""The study's data: the download, datasets and snippets."""

@@ -1,0 +1,1 @@
+"""One folder an experiment: data and settings in, tidy tables out."""

@@ -1,0 +1,316 @@
+"""What was measured on beats for each claim, with its range over readings, records and draws.
+
+The later paper names neither its 43 records nor the five that it leaves out. So its claims
+range from the 43 that are worst for them to the 43 that are best.
+"""
+
+import math
+from collections.abc import Callable, Sequence
+from functools import partial
+
+import numpy as np
+import pandas as pd
+
+from sparsebeat._support.arrays import Array, IntArray
+from sparsebeat.metrics import saving
+from sparsebeat.study.experiments.shared.reading_claims import (
+    LEVEL,
+    by_level,
+    over_levels,
+    ranged,
+    undecided,
+)
+from sparsebeat.study.experiments.shared.worked_example_blocks import Example
+from sparsebeat.study.report import style
+from sparsebeat.study.report.blocks import Measured, Run
+from sparsebeat.study.uncertainty import Spread, joined, over_draws
+
+SPLITS = {"all": "All beats", "halves": "Known patients", "patients": "Unseen patients"}
+RIVALS = {
+    "wavelet": {"": "wavelet"},
+    "dct": {"largest terms": "dct", "first terms": "dct_lowest"},
+    "fourier": {"lowest bins": "fourier", "largest bins": "fourier_largest"},
+}
+"""The columns of `readings` that the papers may mean by each rival; the first is our choice."""
+FIXED = ["wavelet", "dct", "fourier", "fourier_largest", "hybrid"]
+TARGETS = [0.99, 0.98, 0.97, 0.96, 0.95]
+RECORD, RECORDS, NAMED_RECORDS, SHARE = "100", 48, 43, 0.9
+SUBSETS = f"choices of {NAMED_RECORDS} records", "the names of the paper's records"
+Columns = dict[str, Array]
+
+
+class Level:
+    """One level's mean counts, as `columns[name][record, target]`."""
+
+    def __init__(self, rows: pd.DataFrame, targets: list[float]) -> None:
+        wide = rows.drop(columns="level").pivot(index="record", columns="target")
+        self.records = list(wide.index)
+        self.columns = {
+            name: wide[name][targets].to_numpy(float) for name in wide.columns.levels[0]
+        }
+
+    def extremes(self, statistic: Callable[[Columns], float]) -> list[Columns]:
+        """Return the columns without the records that raise a statistic most, or lower it most."""
+
+        def without(records: int | IntArray) -> Columns:
+            return {name: np.delete(rows, records, 0) for name, rows in self.columns.items()}
+
+        spare = len(self.records) - NAMED_RECORDS
+        if spare <= 0:
+            return [self.columns]
+        order = np.argsort([statistic(without(record)) for record in range(len(self.records))])
+        return [without(order[:spare]), without(order[-spare:])]
+
+    def rounded_savings(self, rival: str) -> list[float]:
+        """Return bounds on the saving from means that are rounded up, whichever the records.
+
+        Rounded means jump, so no records are plainly the best. Each bound is the tighter of two:
+        from the ranges of the two means, and from that of their difference.
+        """
+        ours, theirs = self.columns["hybrid"], self.columns[rival]
+        fewest, most = np.ceil(_extreme_means(ours))
+        rivals = np.ceil(_extreme_means(theirs))
+        narrowest, widest = _extreme_means(theirs - ours)
+        low = np.maximum(1 - most / rivals[0], (np.floor(narrowest) / rivals).min(axis=0))
+        high = np.minimum(1 - fewest / rivals[1], (np.ceil(widest) / rivals).max(axis=0))
+        return [100 * low.mean(), 100 * high.mean()]
+
+
+def _extreme_means(rows: Array) -> Array:
+    """Return each column's lowest and highest mean over 43 of the rows."""
+    rising = np.sort(rows, axis=0)
+    return np.array([rising[:NAMED_RECORDS].mean(axis=0), rising[-NAMED_RECORDS:].mean(axis=0)])
+
+
+def claim_id(rival: str, target: float | None, paper: str = "hybrid") -> str:
+    """Return the id of a saving at a target, or of its mean over the targets."""
+    return f"beats.{paper}.saving_vs_{rival}" + (f"{100 * target:g}" if target else "")
+
+
+def measure_claims(run: Run) -> dict[str, Measured]:
+    """Return the claims that this run's targets and bases cover, by id."""
+    measured, records = _beat_claims(run), run.tables["readings"]["record"].nunique()
+    if records < NAMED_RECORDS or run.settings["windows"].get("count"):
+        measured = undecided(measured)
+    elif records < RECORDS:
+        measured |= undecided({id_: found for id_, found in measured.items() if ".thesis." in id_})
+    return measured | _example_claims(run)
+
+
+def _beat_claims(run: Run) -> dict[str, Measured]:
+    measured = _learned_claims(run)
+    if not (targets := [target for target in TARGETS if target in run.settings["targets"]]):
+        return measured
+    measured |= _order_claims(_levels(run, targets))
+    if targets[0] == TARGETS[0]:
+        measured |= _strictest_claims(_levels(run, targets[:1]))
+    cells: dict[float | None, list[float]] = {target: [target] for target in targets}
+    for target, columns in (cells | ({None: TARGETS} if targets == TARGETS else {})).items():
+        levels = _levels(run, columns)
+        for paper in ("hybrid", "thesis"):
+            for rival in RIVALS:
+                if (claim := claim_id(rival, target, paper)) in run.claimed:
+                    measured[claim] = _saving(levels, rival, unnamed=paper == "hybrid")
+    return measured
+
+
+def _levels(run: Run, targets: list[float]) -> dict[str, Level]:
+    return {name: Level(rows, targets) for name, rows in by_level(run.tables["readings"]).items()}
+
+
+def _ranged(
+    values: dict[str, float], what: str, evidence: str, subsets: Sequence[float] = ()
+) -> Measured:
+    spread = Spread(min(subsets), max(subsets), *SUBSETS) if subsets else None
+    return ranged(values, what, evidence, spread)
+
+
+def _judged(
+    levels: dict[str, Level], statistic: Callable[[Columns], float], evidence: str
+) -> Measured:
+    """Return a smooth statistic's range over the levels and the choices of records."""
+    values = {name: statistic(level.columns) for name, level in levels.items()}
+    ends = [statistic(end) for level in levels.values() for end in level.extremes(statistic)]
+    return _ranged(values, LEVEL, evidence, ends)
+
+
+def _saved(rival: str, columns: Columns, rounded: bool = False) -> float:
+    ours, theirs = (columns[name].mean(axis=0) for name in ("hybrid", rival))
+    return float(saving(*(np.ceil([ours, theirs]) if rounded else (ours, theirs))).mean())
+
+
+def _saving(levels: dict[str, Level], rival: str, unnamed: bool) -> Measured:
+    """The published savings come from means that are rounded up, so both ways are readings."""
+    values, ends = {}, []
+    for name, level in levels.items():
+        for kept, column in RIVALS[rival].items():
+            reading = " and ".join(filter(None, (name, kept)))
+            values[reading] = _saved(column, level.columns)
+            values[f"{reading} rounded"] = _saved(column, level.columns, rounded=True)
+            if unnamed:
+                ends += [_saved(column, end) for end in level.extremes(partial(_saved, column))]
+                ends += level.rounded_savings(column)
+    main = next(iter(levels.values())).columns
+    evidence = f"{main['hybrid'].mean():.1f} against {main[rival].mean():.1f} terms."
+    what = "the rounding of means" if rival == "wavelet" else "the rival's terms and rounding"
+    return _ranged(values, f"{LEVEL}, and {what}", evidence, ends)
+
+
+def _ranked(margins: dict[str, Array], what: str, evidence: str) -> Measured:
+    """Judge a margin that each record has under each reading, and that 43 records must keep."""
+    rising = {name: np.sort(values) for name, values in margins.items()}
+    ends = [row[end] for row in rising.values() for end in (0, max(len(row) - NAMED_RECORDS, 0))]
+    return _ranged({name: row[0] for name, row in rising.items()}, what, evidence, ends)
+
+
+def _order_claims(levels: dict[str, Level]) -> dict[str, Measured]:
+    rivals = [column for columns in RIVALS.values() for column in columns.values()]
+
+    # Of the DCT's two ways, keeping the largest terms is never the worse.
+    leads = {
+        f"{name} and {kept}": saving(
+            level.columns["hybrid"],
+            np.min([level.columns[rival] for rival in ("wavelet", "dct", fourier)], axis=0),
+        ).min(axis=1)
+        for name, level in levels.items()
+        for kept, fourier in RIVALS["fourier"].items()
+    }
+    wins = [(lead > 0).sum() for lead in leads.values()]
+
+    def shares(columns: Columns) -> Array:
+        return 100 * np.average(columns["no_worse"], 0, columns["beats"])
+
+    def over_wavelet(columns: Columns) -> float:
+        others = np.min([columns[name].mean(axis=0) for name in rivals[1:]], axis=0)
+        return float(100 * (others / columns["wavelet"].mean(axis=0) - 1).mean())
+
+    def ahead(others: list[str], columns: Columns) -> float:
+        best = np.min([columns[name].mean(axis=0) for name in others], axis=0)
+        return float(saving(columns["hybrid"].mean(axis=0), best).min())
+
+    main = next(iter(levels.values()))
+    saved = "On average it saves " + ", ".join(
+        f"{_saved(name, main.columns):.1f} % ({style.label(name)})" for name in RIVALS
+    )
+    return {
+        "beats.hybrid.fewer_terms": _judged(
+            levels,
+            partial(ahead, rivals),
+            f"{saved}. As in the paper, K1 is chosen for each beat and is not counted; the "
+            "section gives the saving in words, and with a single K1.",
+        ),
+        "beats.hybrid.every_record": _ranked(
+            leads,
+            f"{LEVEL}, and the bins that Fourier keeps",
+            f"It does in {wins[0]} of {len(main.records)} records, and in {wins[1]} if Fourier "
+            "keeps its largest bins.",
+        ),
+        "beats.hybrid.no_worse": _judged(
+            levels,
+            lambda columns: shares(columns).min() - 100 * SHARE,
+            f"It does on {shares(main.columns).min():.1f} to {shares(main.columns).max():.1f} %.",
+        ),
+        "beats.hybrid.larger_savings": _judged(levels, over_wavelet, f"{saved}."),
+        "beats.thesis.hybrid_order": _ranged(
+            {name: ahead(["wavelet", "dct"], level.columns) for name, level in levels.items()},
+            LEVEL,
+            f"{saved}.",
+        ),
+    }
+
+
+def _strictest_claims(levels: dict[str, Level]) -> dict[str, Measured]:
+    def by_hardness(columns: Columns) -> tuple[float, float]:
+        saved = columns["wavelet"] - columns["hybrid"]
+        hard = columns["hybrid"] > np.median(columns["hybrid"])
+        return (saved[hard].mean(), saved[~hard].mean()) if hard.any() else (math.nan, math.nan)
+
+    main = next(iter(levels.values()))
+    terms = pd.Series({name: main.columns[name].mean() for name in FIXED})
+    worst = {}
+    for name, level in levels.items():
+        most = max(level.columns[other].mean() for other in ("wavelet", "dct", "hybrid"))
+        for numbers, words in ((1, "bins"), (2, "bins and their conjugates")):
+            worst[f"{name} and {words}"] = 100 * (numbers * terms["fourier"] / most - 1)
+    measured = {
+        "beats.thesis.fourier_worst": _ranged(
+            worst, f"{LEVEL} and what counts as a Fourier term", f"Terms: {_listed(terms)}"
+        )
+    }
+    if len(main.records) > 2:
+        measured["beats.hybrid.hard_records"] = _judged(
+            levels,
+            lambda columns: float(np.subtract(*by_hardness(columns))),
+            "It saves {:.1f} terms on the harder half of the records, and {:.1f} on the "
+            "easier.".format(*by_hardness(main.columns)),
+        )
+    if RECORD in main.records and len(main.records) > 1:
+        place = main.records.index(RECORD)
+
+        def lead(level: Level) -> Array:
+            counts = level.columns["hybrid"].ravel()
+            # Its own row stays among the 43, and decides nothing.
+            return np.append(counts[place] - np.delete(counts, place), math.inf)
+
+        evidence = f"{(lead(main) < 0).sum()} of {len(main.records)} records need more."
+        measured["beats.record100.least_compressible"] = _ranked(
+            {name: lead(level) for name, level in levels.items()}, LEVEL, evidence
+        )
+    return measured
+
+
+def _listed(terms: pd.Series) -> str:
+    return "; ".join(f"{style.label(str(name))} {count:.1f}" for name, count in terms.items()) + "."
+
+
+def _learned_claims(run: Run) -> dict[str, Measured]:
+    return {
+        "beats.klt.best_transform": _ahead(run, [("klt", method) for method in FIXED]),
+        "beats.thesis.learned_order": _ahead(run, [("ksvd", "klt"), ("klt", "hybrid")]),
+    }
+
+
+def _ahead(run: Run, pairs: list[tuple[str, str]]) -> Measured:
+    """Return the least per cent by which a pair's second method needs more than its first."""
+    methods = list(dict.fromkeys(method for pair in pairs for method in pair))
+
+    def margins(terms: pd.DataFrame) -> pd.Series:
+        return pd.concat([100 * (terms[second] / terms[first] - 1) for first, second in pairs])
+
+    values, evidence, spreads = [], [], []
+    draws = run.tables.get("draws", pd.DataFrame())
+    for split, rows in run.tables["summary"].query("variant == ''").groupby("split", sort=False):
+        terms = rows.pivot(index="target", columns="method", values="terms")
+        if not set(methods) <= set(terms):
+            continue
+        values.append(margins(terms).min())
+        closest = margins(terms).idxmin()
+        listed = _listed(terms.loc[closest, methods])
+        evidence.append(f"{SPLITS[str(split)]}, closest at R² {closest:g}: {listed}")
+        if set(methods) <= set(draws):
+            for level in by_level(draws[draws["split"] == split]).values():
+                each = [margins(one).min(skipna=False) for _, one in level.groupby("draw")]
+                spreads.append(over_draws(each, "smaller draws of each split, at each level"))
+    if not values:
+        return Measured(math.nan, "This run trained no such basis.")
+    return Measured(min(values), " ".join(evidence), joined(*spreads))
+
+
+def _example_claims(run: Run) -> dict[str, Measured]:
+    if "example_peaks" not in run.tables or RECORD not in set(
+        run.tables["example_peaks"]["record"]
+    ):
+        return {}
+    example = Example(run.tables, RECORD)
+    measured = {"beats.example.hertz90": Measured(example.bandwidth, "Without the mean.")}
+
+    def further(peaks: pd.DataFrame) -> float:
+        row = peaks.iloc[0]
+        return 100 * (row[["fourier", "dct"]].min() / row[["wavelet", "hybrid"]].max() - 1)
+
+    if max(run.settings["targets"]) == TARGETS[0]:
+        evidence = f"Largest error: {example.peaks()}."
+        measured["beats.example.error_tails"] = over_levels(
+            run.tables["example_peaks"], further, evidence
+        )
+    return measured

@@ -1,0 +1,114 @@
+"""The report's section on one random sample a bin against uniform sampling."""
+
+from typing import Any
+
+import pandas as pd
+
+from sparsebeat.study.experiments.shared.estimate_blocks import measured_claims, readings_blocks
+from sparsebeat.study.experiments.shared.sampling_blocks import SAMPLINGS, cases_figure, rate_blocks
+from sparsebeat.study.report import style
+from sparsebeat.study.report.blocks import Figure, Heading, Run, Section, Table, Text
+
+TITLE = "Jittered or uniform sampling"
+QUESTION = (
+    "Is one random sample from each short bin, recovered by TOMP, safer than keeping evenly "
+    "spaced samples and interpolating?"
+)
+GROUP = "sampling"
+LEFT_OPEN = (
+    "The thesis names neither its four records nor its patterns. It does not say whether a best "
+    "or worst case is over windows or over patterns too, whether it removed the mean, how deep "
+    "its transform is, or whether its sinc interpolation is the plain one, which rings at "
+    "the edges."
+)
+NAMES = {
+    "factor": "Factor",
+    "sampling": "Sampling",
+    "best": "Best R²",
+    "median": "Median R²",
+    "worst": "Worst R²",
+    "worst_of_all": "Worst of any record",
+}
+
+
+def build(run: Run) -> Section:
+    """Show the best and the worst case of each scheme."""
+    cases, settings = run.tables["cases"], run.settings
+    choosing, held_out = cases[~cases["held_out"]], cases[cases["held_out"]]
+    records = run.tables["records"]
+    names = ", ".join(records.loc[~records["held_out"], "record"].unique())
+    judged = held_out if len(held_out) else choosing
+    tomp, sinc = (_of(judged, method)["worst"] for method in ("tomp", "sinc"))
+    low = tomp.index[0]
+
+    blocks: list[Any] = [
+        Text(
+            f"A window of {settings['windows']['length']} samples is cut into bins of d samples, "
+            "and one random sample of each bin is kept, so no gap exceeds 2d − 1. At each factor "
+            f"d, TOMP recovers up to {settings['windows'].get('count') or 'all'} windows of each "
+            f"of {names} through {settings['patterns']} such patterns, and the pattern with the "
+            "best worst case is chosen. That pattern then runs on every record, with TOMP and "
+            "with a cubic spline. Uniform sampling keeps every d-th sample of the same windows."
+        ),
+        *rate_blocks(run.tables["rates"], run.tables["wins"], settings["factors"]),
+        Heading("Best and worst case"),
+        Figure(
+            "cases",
+            cases_figure(cases, ["best", "worst"], legend_columns=2),
+            "R² of each record's best and worst window, averaged over the records (thesis "
+            "Figs. 3.6 and 3.7). The axis is stretched near 1.",
+        ),
+        _table("choosing", choosing, f"The records that chose the pattern ({names})"),
+    ]
+    if len(held_out):
+        blocks.append(_table("held_out", held_out, "The records that did not choose it"))
+    blocks += [
+        Table(
+            "any_pattern",
+            run.tables["any_pattern"].rename(columns=NAMES),
+            "TOMP without a choice of pattern: each choosing record's best, median and worst R² "
+            "over all its windows and all patterns, averaged over the records.",
+            decimals=4,
+        ),
+        Table("records", records.round(5), "Every record under every scheme.", shown=False),
+        *readings_blocks(run, run.tables["estimates"], LEFT_OPEN),
+    ]
+    return Section(
+        finding=(
+            f"Keeping one sample in {low}, the worst window loses {100 * (1 - tomp[low]):.2f} % of "
+            "its variance with jittered samples and the thesis's decoder, and "
+            f"{100 * (1 - sinc[low]):.2f} % with evenly spaced samples and interpolation. Jitter "
+            f"is ahead at {(tomp > sinc).sum()} of the {len(tomp)} rates tried, on average over "
+            f"{judged['records'].iloc[0]} records."
+        ),
+        blocks=blocks,
+        measured=measured_claims(
+            run.tables["estimates"],
+            {
+                "binned.sinc_wins_best_case": _evidence(choosing, "best", "sinc", "tomp"),
+                "binned.tomp_wins_worst_case": _evidence(choosing, "worst", "tomp", "sinc"),
+            },
+            run.claimed,
+        ),
+    )
+
+
+def _of(cases: pd.DataFrame, method: str) -> pd.DataFrame:
+    return cases[cases["method"] == method].set_index("factor").sort_index()
+
+
+def _evidence(cases: pd.DataFrame, case: str, winner: str, loser: str) -> str:
+    ahead, behind = _of(cases, winner)[case], _of(cases, loser)[case]
+    pairs = ", ".join(f"{ahead[d]:.4f} and {behind[d]:.4f} at factor {d}" for d in ahead.index)
+    spline = _of(cases[cases["sampling"] == "binned"], "spline")[case]
+    return (
+        f"{style.label(winner)} and {style.label(loser)} give {pairs}. "
+        f"A spline through TOMP's samples gives {', '.join(f'{score:.4f}' for score in spline)}."
+    )
+
+
+def _table(name: str, cases: pd.DataFrame, which: str) -> Table:
+    columns = ["factor", "sampling", "method", "best", "median", "worst", "worst_of_all"]
+    frame = cases.sort_values("factor", kind="stable")[columns].replace({"sampling": SAMPLINGS})
+    caption = f"{which}: each record's best, median and worst window, averaged over the records."
+    return Table(name, frame.rename(columns=NAMES), caption, decimals=4)

@@ -1,0 +1,181 @@
+"""The section of `experiments.hybrid_worst_case`."""
+
+from collections.abc import Iterator
+from typing import Any
+
+import pandas as pd
+
+from sparsebeat.metrics import saving
+from sparsebeat.study.experiments.hybrid_worst_case.claims import RECORD, claim_id, measure_claims
+from sparsebeat.study.experiments.shared.worked_example_blocks import SHARE, Example
+from sparsebeat.study.report import style
+from sparsebeat.study.report.blocks import Figure, Heading, Run, Section, Table, Text
+
+TITLE = "Fourier and wavelets together"
+QUESTION = (
+    "Does it pay to carry an ECG's slow rhythm in Fourier bins and only the rest in wavelets, "
+    "if the worst window must reach the target?"
+)
+GROUP = "representing"
+
+CLAIM_PREFIXES = {"hybrid": "", "wavelet": "wavelet_", "fourier": "fourier_"}
+METHODS = ["hybrid", "wavelet", "fourier", "fourier_largest"]
+MOST_PANELS = 6
+SAVING = "Saving over wavelet (%)"
+
+
+def build(run: Run) -> Section:
+    """Show each record's cheapest pair of term counts, and the errors of one window."""
+    optima, joint = run.tables["optima"], run.tables["joint"]
+    words = optima.pivot(index=["record", "target"], columns="method", values="words")[METHODS]
+    words = words.loc[list(dict.fromkeys(zip(optima["record"], optima["target"], strict=True)))]
+    strictest = max(run.settings["targets"])
+    hardest = words["hybrid"].xs(strictest, level="target").sort_values(ascending=False).index
+    record = RECORD if RECORD in hardest else hardest[0]
+    example, there = Example(run.tables, record), words.loc[record, strictest]
+    savings = saving(words["hybrid"], words["wavelet"])
+    gap = (optima["predicted_r2"] - optima["decoded_r2"]).abs().max()
+    together = ", ".join(f"{row.words} at R² {row.target:g}" for row in joint.itertuples())
+
+    blocks: list[Any] = [
+        Text(
+            "The hybrid keeps a window's lowest K1 Fourier bins, and the largest K2 coefficients "
+            f"of the {run.settings['wavelet']} transform of what is left. A bin takes two words "
+            "(real and imaginary part) and so does a coefficient (value and position). One pair "
+            f"(K1, K2) must serve all {optima['windows'].max()} shifted windows of a record. As "
+            "in the thesis, the pair is chosen on the windows that it is scored on."
+        ),
+        Figure(
+            "frontier",
+            _frontier_figure(run.tables["frontier"], optima, sorted(hardest[:MOST_PANELS])),
+            "The words that the worst window needs, against the part spent on Fourier bins "
+            "(Figs. 2.8 and 2.11 of the thesis). The left edge is the wavelet alone, and a dot "
+            "marks the cheapest pair.",
+        ),
+        Table(
+            "words",
+            _words_table(run, words, optima),
+            "Words for the worst window. Keeping the largest Fourier bins takes three words a "
+            f"bin, since each needs its position. One pair for all records takes {together}.",
+            decimals={SAVING: 1},
+        ),
+        Text(
+            f"The encoder and decoder were run on every window with each of these {len(optima)} "
+            f"settings. The worst decoded R² differs from the search's by at most {gap:.0e}."
+        ),
+        Table("decoded", optima, "Terms, and predicted and decoded R² of each.", shown=False),
+        *_reading_tables(run),
+        Heading(f"One window of {record}"),
+        Figure(
+            "energy",
+            example.energy_figure(),
+            f"The spectrum, with {100 * SHARE:.0f} % of the energy about the mean below the "
+            f"dashed line at {example.bandwidth:.0f} Hz, and the energy that each number of terms "
+            "holds (Fig. 2.1).",
+        ),
+        Figure(
+            "waveforms",
+            example.waveform_figure(),
+            "The first window (black) rebuilt from the same number of words by each method, and "
+            f"the errors (Fig. 2.10). Largest error: {example.peaks()}.",
+        ),
+        Figure(
+            "errors",
+            example.error_figure(),
+            "The histogram of those errors, and their variance in blocks of "
+            f"{run.settings['variance_window']} samples (Fig. 2.9).",
+        ),
+    ]
+    finding = (
+        f"To hold {100 * strictest:g} % of the variance of every stretch of {record} takes "
+        f"{there['hybrid']} stored numbers with Fourier and wavelets together, {there['wavelet']} "
+        f"with wavelets alone and {there['fourier']} with Fourier alone. Over all records and "
+        f"accuracies, the mix saves {savings.min():.0f} to {savings.max():.0f} % against wavelets."
+    )
+    return Section(finding, blocks, measure_claims(run) if run.on_paper_data else {})
+
+
+def _reading_tables(run: Run) -> Iterator[Heading | Table]:
+    names = {"level": "Level", "record": "Record", "target": "R²"}
+    names |= {method: style.label(method) for method in METHODS}
+    readings = run.tables["readings"].sort_values("record", kind="stable")
+    readings = readings[["record", "level", "target", *METHODS[:3]]]
+    yield Heading("The thesis's protocol, at each depth of the transform")
+    yield Table(
+        "readings",
+        _with_saving(readings).rename(columns=names),
+        "Words for the worst window. The thesis does not give its level. Its search starts at one "
+        "bin and one coefficient, so this hybrid can lose to either pure method.",
+        decimals={SAVING: 1},
+    )
+    if "hardest" in run.tables:
+        names |= {"pairs": "Pairs", "worst_in": "Least accurate in", "margin": "Least lead (%)"}
+        yield Table(
+            "hardest",
+            run.tables["hardest"].rename(columns=names),
+            "For how many pairs (K1, K2) a record's worst window is the least accurate of all, and "
+            "the least by which its 1 − R² exceeds that of the others.",
+            decimals={names["margin"]: 1},
+        )
+    if "further" in run.tables:
+        further = run.tables["further"]
+        groups = further.groupby(["level", "target"], sort=False)
+        means = _with_saving(groups[["wavelet", "single", "hybrid"]].mean().reset_index())
+        names["single"] = "Hybrid, best single K1"
+        yield Table(
+            "further",
+            means.rename(columns=names),
+            f"Mean words for the first window of every lead of {further['record'].nunique()} "
+            f"records of the dataset {run.settings['further_dataset']}, as section 4.1 of the "
+            "thesis claims a gain on PTB too. The hybrid picks K1 for each window, and pays a word "
+            "for it.",
+            decimals=dict.fromkeys([SAVING, *map(names.__getitem__, means.columns[2:5])], 1),
+        )
+
+
+def _with_saving(words: pd.DataFrame) -> pd.DataFrame:
+    return words.assign(**{SAVING: saving(words["hybrid"], words["wavelet"])})
+
+
+def _frontier_figure(frontier: pd.DataFrame, optima: pd.DataFrame, records: list[str]) -> Any:
+    columns = min(2, len(records))
+    rows = -(-len(records) // columns)
+    figure, grid = style.subplots(rows, columns, 0.8 + 2 * rows, sharex=True, squeeze=False)
+    colours = style.shades(frontier["target"])
+    for axes, record in zip(grid.flat, records, strict=False):
+        for target, curve in frontier[frontier["record"] == record].groupby("target", sort=False):
+            total = 2 * (curve["fourier_terms"] + curve["wavelet_terms"])
+            label = f"R² {target:g}"
+            axes.plot(2 * curve["fourier_terms"], total, color=colours[target], label=label)
+        best = optima[(optima["record"] == record) & (optima["method"] == "hybrid")]
+        dots = [colours[target] for target in best["target"]]
+        axes.scatter(2 * best["fourier_terms"], best["words"], color=dots, zorder=3)
+        axes.set(title=record, ylabel="Words in all")
+    for axes in grid[-1]:
+        axes.set(xlabel="Words in Fourier bins, 2 K1")
+    for axes in grid.flat[len(records) :]:
+        axes.remove()
+    style.legend_below(figure)
+    return figure
+
+
+def _words_table(run: Run, words: pd.DataFrame, optima: pd.DataFrame) -> pd.DataFrame:
+    pairs = optima[optima["method"] == "hybrid"].set_index(["record", "target"])
+    table = words.rename(columns=style.label)
+    table.insert(1, "K1 + K2", [f"{a} + {b}" for a, b in _pairs(pairs.loc[words.index])])
+    table[SAVING] = saving(words["hybrid"], words["wavelet"])
+    if run.on_paper_data:
+        table["Published hybrid / wavelet / Fourier"] = [
+            " / ".join(
+                f"{run.claimed[claim_id(f'{prefix}words', target)]:g}"
+                for prefix in CLAIM_PREFIXES.values()
+            )
+            if record == RECORD and claim_id("words", target) in run.claimed
+            else None
+            for record, target in words.index
+        ]
+    return table.rename_axis(index=["Record", "R²"], columns=None).reset_index()
+
+
+def _pairs(optima: pd.DataFrame) -> Any:
+    return optima[["fourier_terms", "wavelet_terms"]].to_numpy()

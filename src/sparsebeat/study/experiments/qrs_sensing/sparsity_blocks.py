@@ -1,0 +1,211 @@
+"""The second half of the section `qrs_sensing`: Table 1 and Figs. 7 to 14 of its paper."""
+
+from typing import Any
+
+import numpy as np
+import pandas as pd
+from matplotlib.ticker import MaxNLocator
+
+from sparsebeat.study.report import style
+from sparsebeat.study.report.blocks import Figure, Measured, Run, Table, Text
+
+COLOURS = {
+    "original": style.INK,
+    "model": style.colour("wavelet"),
+    "difference": style.colour("qrs_sensing"),
+    "same_error": style.colour("qrs_sensing"),
+    "written": style.colour("spline"),
+}
+MARKERS = {"original": "o", "difference": "s", "written": "^", "same_error": ""}
+NAMES = {
+    "original": "Original",
+    "model": "QRS model",
+    "difference": "Difference",
+    "written": "Difference, model as written",
+    "same_error": "Difference, to the original's error",
+}
+STUDIES = {
+    "time": "Samples, no transform",
+    "length": "Samples",
+    "level": "Level",
+    "order": "Daubechies order",
+}
+BEAT_COLUMNS = {"q": "Q", "r": "R", "s": "S", "qr": "QR (samples)", "rs": "RS (samples)"}
+
+
+def blocks(run: Run) -> list[Any]:
+    """Return the text, figures and tables."""
+    share = 100 * run.settings["sparsity"]["energy"]
+    counts = run.tables["sparsity_counts"].query("study != 'time'")
+    text = Text(
+        "The paper's premise is that the difference between an ECG and its QRS model is sparser "
+        f"than the ECG. It counts the largest terms that hold {share:g} % of a signal's energy. "
+        f"By that count the difference is sparser in {_sparser(counts).sum()} of the {len(counts)} "
+        "wavelet settings below. It has an energy of its own, though, so the count also changes "
+        "the error allowed. At the original's error, it is sparser in "
+        f"{_sparser(counts, 'same_error').sum()}. With the model as written, these numbers are "
+        f"{_sparser(counts, 'written').sum()} and {_sparser(counts, 'written_same_error').sum()}. "
+        "Signals are divided by their largest ADC value, and their mean is removed."
+    )
+    table = Table("sparsity", run.tables["sparsity_counts"], "The counts above.", shown=False)
+    return [text, _signals(run), _beats(run), _coefficients(run), _counts(run), table, _bands(run)]
+
+
+def _sparser(counts: pd.DataFrame, column: str = "difference") -> pd.Series:
+    return counts[column] < counts["original"]
+
+
+def _grid(rows: int, columns: int, height: float, **options: Any) -> Any:
+    """Return many panels within fixed margins. Fitting these would take as long as drawing."""
+    figure, grid = style.subplots(rows, columns, height, squeeze=False, **options)
+    figure.set_layout_engine(None)
+    figure.subplots_adjust(0.1, 0.55 / height, 0.98, 1 - 0.3 / height, 0.08 * columns, 0.25)
+    return figure, grid
+
+
+def _signals(run: Run) -> Figure:
+    example = run.tables["example"]["record"].iloc[0]
+    panels = [(example, run.tables["example_signals"])]
+    panels += list(run.tables["sparsity_signals"].groupby("record", sort=False))
+    figure, grid = _grid(3, len(panels), 4.2, sharex="col", sharey="col")
+    for column, (record, frame) in zip(grid.T, panels, strict=True):
+        for axes, name in zip(column, ("original", "model", "difference"), strict=True):
+            axes.plot(frame["seconds"], frame[name], color=COLOURS[name], lw=0.7)
+            axes.set_ylabel(NAMES[name] if axes.get_subplotspec().is_first_col() else "")
+        look = {"color": COLOURS["written"], "lw": 0.7, "zorder": 1}
+        column[1].plot(frame["seconds"], frame["written_model"], **look)
+        column[0].set_title(f"Record {record}")
+        column[-1].set_xlabel("Time (s)")
+    caption = (
+        "The paper's Figs. 7 (left) and 8: the normalised ECG, its QRS model with the halves "
+        "joined (blue) and as written (pink, behind it), and what the joined model leaves."
+    )
+    return Figure("model", figure, caption)
+
+
+def _beats(run: Run) -> Table:
+    beats, record = run.tables["example_beats"], run.tables["example"]["record"].iloc[0]
+    frame = beats.rename(columns={"r_sample": "R at sample"} | BEAT_COLUMNS)
+    published = run.published["table1"]
+    if run.on_paper_data and record == "103" and len(beats) == len(published):
+        paper = published.rename(columns=BEAT_COLUMNS).assign(Source="published")
+        paper["R at sample"] = pd.NA
+        frame = pd.concat([frame.assign(Source="measured"), paper.astype({"R at sample": "Int64"})])
+        frame = frame.sort_index(kind="stable")
+    frame.insert(0, "Beat", frame.index + 1)
+    caption = (
+        f"The paper's Table 1: the first complexes of record {record}, in normalised units. "
+        "Samples count from 1, and a duration includes both of its ends."
+    )
+    return Table("table1", frame, caption, 4)
+
+
+def _stems(axes: Any, frame: pd.DataFrame, colour: str) -> None:
+    kept = frame[frame["kept"]]
+    axes.plot(frame["position"], frame["value"], color="#bbbbbb", lw=0.6)
+    axes.vlines(kept["position"], 0, kept["value"], color=colour, lw=0.9, zorder=3)
+
+
+def _coefficients(run: Run) -> Figure:
+    records = list(run.tables["sparsity_coefficients"].groupby("record", sort=False))
+    figure, grid = _grid(2, len(records), 3.8, sharex="col", sharey="col")
+    for column, (record, frame) in zip(grid.T, records, strict=True):
+        for axes, (name, own) in zip(column, frame.groupby("signal", sort=False), strict=True):
+            _stems(axes, own, COLOURS[name])
+            axes.set_title(f"{record}, {name}: {own['kept'].sum()} kept")
+        column[-1].set_xlabel("Coefficient, from coarse to fine")
+    for axes in grid[:, 0]:
+        axes.set_ylabel("Value")
+    caption = (
+        f"The paper's Fig. 9: the {run.settings['wavelet']} coefficients at level "
+        f"{run.settings['level']}. Those in grey are not needed for "
+        f"{100 * run.settings['sparsity']['energy']:g} % of the energy."
+    )
+    return Figure("coefficients", figure, caption)
+
+
+def _counts(run: Run) -> Figure:
+    records = list(run.tables["sparsity_counts"].groupby("record", sort=False))
+    height = 0.9 + 1.9 * len(records)
+    figure, grid = _grid(len(records), len(STUDIES), height, sharex="col")
+    for row, (record, frame) in zip(grid, records, strict=True):
+        for axes, study in zip(row, STUDIES, strict=True):
+            own = frame[frame["study"] == study]
+            for name, marker in MARKERS.items():
+                look = {"color": COLOURS[name], "marker": marker, "ls": "-" if marker else "--"}
+                axes.plot(own["value"], own[name], label=NAMES[name], ms=3, **look)
+            axes.set_ylim(bottom=0)
+            axes.xaxis.set_major_locator(MaxNLocator(3, integer=True))
+        row[0].set_ylabel(f"Terms, record {record}")
+    for axes, label in zip(grid[-1], STUDIES.values(), strict=True):
+        axes.set_xlabel(label)
+    figure.subplots_adjust(bottom=0.9 / height)
+    figure.legend(handles=grid[0, 0].lines, loc="lower center", ncols=len(MARKERS))
+    caption = (
+        "The paper's Figs. 10 to 13, from left to right: the terms needed as samples, and as "
+        "wavelet coefficients by length, level and filter. Lower is sparser."
+    )
+    return Figure("sparsity", figure, caption)
+
+
+def _bands(run: Run) -> Figure:
+    wavelets = list(run.tables["example_bands"].groupby("wavelet", sort=False))
+    figure, grid = _grid(2, len(wavelets), 3.2, sharex="col", sharey="row", height_ratios=(4, 1))
+    for (top, bottom), (wavelet, frame) in zip(grid.T, wavelets, strict=True):
+        _stems(top, frame, COLOURS["difference"])
+        top.set_title(f"{wavelet}: {frame['kept'].sum()} of {len(frame)} kept")
+        bottom.vlines(frame.loc[frame["kept"], "position"], 0, 1, color=style.INK, lw=0.4)
+        starts = frame.groupby("band", sort=False)["position"].min()
+        bottom.set_xticks(starts, starts.index, fontsize="x-small")
+        bottom.set(xlabel="Coefficient, by the start of its band", yticks=[0, 1])
+    grid[0, 0].set_ylabel("Value")
+    grid[1, 0].set_ylabel("Kept")
+    shares = ", ".join(f"{100 * share:g}" for share in run.settings["example"]["band_energies"])
+    caption = (
+        f"The paper's Fig. 14: the difference of record {run.tables['example']['record'].iloc[0]} "
+        "before (grey) and after thresholding, with the map of kept coefficients. From D1, the "
+        f"finest, the detail bands keep {shares} % of their energy; the approximation keeps all."
+    )
+    return Figure("bands", figure, caption)
+
+
+def example_claims(run: Run) -> dict[str, Measured]:
+    """Return what was measured for the claims on Table 1."""
+    facts, beats = run.tables["example"].iloc[0], run.tables["example_beats"]
+    if facts["record"] != "103" or len(beats) < 2:
+        return {}
+    values = {
+        "largest": [facts["largest"]],
+        "mean": [facts["mean"]],
+        "first_r": beats["r_sample"][:1],
+        "rr": np.diff(beats["r_sample"]),
+        **{name: beats[name] for name in BEAT_COLUMNS},
+        "s": beats["s"].abs(),
+    }
+    return {
+        f"qrs.example.{name}": Measured(
+            float(np.mean(each)),
+            f"By beat: {', '.join(f'{value:.3g}' for value in each)}." if len(each) > 1 else "",
+        )
+        for name, each in values.items()
+    }
+
+
+def evidence(run: Run) -> dict[str, str]:
+    """Return the evidence for the claims on sparsity."""
+    counts, texts = run.tables["sparsity_counts"], {}
+    cases = {"time": counts["study"] == "time", "filters": counts["study"] == "order"}
+    for record in counts["record"].unique():
+        cases[f"level{record}"] = (counts["study"] == "level") & (counts["record"] == record)
+    for claim, rows in cases.items():
+        written, joined, written_loose, joined_loose = (
+            _sparser(counts[rows], column).sum()
+            for column in ("written", "difference", "written_same_error", "same_error")
+        )
+        texts[f"qrs.sparsity.{claim}"] = (
+            f"Of {rows.sum()} cases, the difference is sparser in {written} with the model as "
+            f"written and in {joined} with its halves joined. If it may have the original's "
+            f"error, which is not the paper's rule, it is sparser in {written_loose} and "
+            f"{joined_loose}."
+        )
+    return texts

@@ -1,0 +1,80 @@
+"""The report's section on where large wavelet coefficients lie."""
+
+from sparsebeat.study.experiments.shared.estimate_blocks import measured_claims, readings_blocks
+from sparsebeat.study.report import style
+from sparsebeat.study.report.blocks import Figure, Run, Section, Table, Text
+
+TITLE = "Where large coefficients lie"
+QUESTION = (
+    "Do an ECG's largest wavelet coefficients keep to predictable places, so that a decoder "
+    "can narrow its search?"
+)
+GROUP = "sampling"
+LEFT_OPEN = "The thesis states neither the depth of its transform nor its rule at the edges."
+
+
+def build(run: Run) -> Section:
+    """Show the range of each rank beside the limits of the search."""
+    ranges, limits = run.tables["ranges"], run.tables["limits"]
+    ranks, length = run.settings["ranks"], run.settings["windows"]["length"]
+    widest = next(limits.tail(1).itertuples())
+    beyond, wrapping = run.tables["beyond"].iloc[0]
+    share = f"{100 * widest.inside:.2f} %"
+    estimates = run.tables["estimates"]
+
+    figure, axes = style.subplots()
+    colour = style.colour("wavelet")
+    band = ranges["rank"], ranges["lowest"], ranges["highest"]
+    axes.fill_between(*band, color=colour, alpha=0.25, linewidth=0, label="Lowest to highest")
+    inner = {"color": style.INK, "linewidth": 0.8, "label": "Highest, away from the edges"}
+    axes.plot(ranges["rank"], ranges["highest_inner"], **inner)
+    axes.plot(ranges["rank"], ranges["median"], color=colour, label="Median")
+    axes.hlines(limits["limit"], 1, ranks, style.PUBLISHED, ":", label="Search limits of TOMP")
+    axes.set(xlabel="Rank by magnitude (1 is the largest)", ylabel="Index, from coarse to fine")
+    style.log_axis(axes)
+    style.legend_below(figure, 2)
+
+    table = limits.assign(inside=100 * limits["inside"]).drop(columns="windows")
+    table.columns = [
+        "Search limit",
+        f"Largest {ranks} within it (%)",
+        "Median R² at best",
+        "Worst R² at best",
+    ]
+    evidence = {
+        "ranks.within_search": f"{share} lie within the first {widest.limit}; of the {beyond} "
+        f"beyond, {wrapping} belong to wavelets that wrap around the window's edge."
+    }
+    return Section(
+        finding=(
+            f"The wavelets that matter are the broad ones. Of each window's {ranks} largest, "
+            f"{share} are among the {widest.limit} broadest of {length}, and those alone hold at "
+            f"least {100 * widest.worst_r2:.2f} % of its variance."
+        ),
+        blocks=[
+            Text(
+                f"Each of {widest.windows} windows of {length} samples is transformed with the "
+                f"{run.settings['wavelet']} wavelet. Its coefficients are numbered from the "
+                "coarsest scale to the finest, and ranked by magnitude. The thesis builds its "
+                "decoder, targeted orthogonal matching pursuit (TOMP), on the result: TOMP looks "
+                "for the first coefficients among low indices, and widens its search in stages."
+            ),
+            Figure(
+                "ranges",
+                figure,
+                "The indices that hold each rank, over all windows (thesis Fig. 3.1). The "
+                "transform joins a window's end to its start; the black line leaves out the "
+                "wavelets that span this joint.",
+            ),
+            Table(
+                "limits",
+                table,
+                "What lies within each search limit. R² at best keeps every coefficient up to "
+                "the limit exactly; in an orthonormal basis no search within it can do better.",
+                decimals={table.columns[1]: 2, table.columns[2]: 4, table.columns[3]: 4},
+            ),
+            Table("by_rank", ranges, "The range of each rank.", shown=False),
+            *readings_blocks(run, estimates, LEFT_OPEN),
+        ],
+        measured=measured_claims(estimates, evidence, run.claimed),
+    )

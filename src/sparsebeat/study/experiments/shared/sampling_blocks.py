@@ -1,0 +1,147 @@
+"""The engineer's questions that both sampling sections answer, in words and as a table."""
+
+from typing import Any
+
+import numpy as np
+import pandas as pd
+
+from sparsebeat.study.report import style
+from sparsebeat.study.report.blocks import Heading, Table, Text
+
+SAMPLINGS = {"random": "random", "binned": "one a bin", "uniform": "uniform"}
+
+
+def scheme_name(sampling: str, method: str) -> str:
+    """Return the name of a way to sample and recover."""
+    return f"{style.label(method)}, {SAMPLINGS[sampling]}"
+
+
+def rate_blocks(rates: pd.DataFrame, wins: pd.DataFrame, factors: list[int]) -> list[Any]:
+    """Say how low each scheme's rate can go, and whether it beats a spline."""
+    paragraphs = [_rate_paragraph(group, fs, factors) for fs, group in rates.groupby("fs")]
+    shares = ", by ".join(
+        f"{_in_prose(row.method)} in {100 * row.share:.1f} % of {row.cases} cases"
+        for row in wins[wins["sampling"] != "uniform"].itertuples()
+    )
+    keys = ["fs", "sampling", "method", "windows"]
+    table = rates.set_index([*keys, "target"])["rate"].unstack(sort=False)
+    table.columns = [f"Lowest rate for R² {target:g} (Hz)" for target in table.columns]
+    table = table.reset_index().replace({"sampling": SAMPLINGS})
+    names = {"fs": "Recorded at (Hz)", "sampling": "Sampling", "windows": "Windows"}
+    return [
+        Heading("How low can the sampling rate go?"),
+        *map(Text, paragraphs),
+        Text(
+            "Does recovery beat interpolating the same samples? With each window at each rate "
+            f"as a case, a cubic spline is beaten by {shares}."
+        ),
+        Table(
+            "lowest_rates",
+            table.rename(columns=names),
+            "The lowest average rate that holds each R² on the worst window, as do all higher "
+            "rates tried. A dash means that even the highest rate tried fails. A worst case over "
+            "fewer windows is more lenient. No scheme has an anti-aliasing filter, and R² says "
+            "nothing about diagnostic quality.",
+        ),
+    ]
+
+
+def lowest_rate(rates: pd.DataFrame) -> str:
+    """Name the lowest rate at which any scheme holds the strictest target."""
+    target = rates["target"].max()
+    answers = []
+    for fs, group in rates[rates["target"] == target].groupby("fs"):
+        lowest = group[group["rate"] == group["rate"].min()]
+        answers.append(
+            f"down to {lowest['rate'].min():.0f} of {fs:g} Hz, for {_names(lowest)}"
+            if len(lowest)
+            else f"at no rate tried below {fs:g} Hz"
+        )
+    return f"R² {target:g} holds on the worst window {'; '.join(answers)}."
+
+
+def _rate_paragraph(rates: pd.DataFrame, fs: float, factors: list[int]) -> str:
+    sentences = [f"Recorded at {fs:g} Hz."]
+    highest = f"{fs / min(factors):.0f} Hz, the highest rate tried,"
+    for target, group in rates.groupby("target", sort=False):
+        steps = "; ".join(
+            f"{rate:.0f} Hz{' (the lowest tried)' if factor == max(factors) else ''} for "
+            f"{_names(held)}"
+            for (rate, factor), held in group.groupby(["rate", "factor"])
+        )
+        if not steps:
+            sentences.append(f"At {highest} no scheme holds R² {target:g} on the worst window.")
+            continue
+        sentences.append(f"R² {target:g} on the worst window holds down to {steps}.")
+        if len(failed := group[group["rate"].isna()]):
+            sentences.append(f"Even {highest} is too little for {_names(failed)}.")
+    windows = rates.groupby("method")["windows"].min()
+    sentences += [
+        f"The {_in_prose(method)} faced only {count} of the {windows.max()} windows."
+        for method, count in windows[windows < windows.max()].items()
+    ]
+    return " ".join(sentences)
+
+
+def _names(rates: pd.DataFrame) -> str:
+    """Name schemes, those of one way to sample together."""
+    return ", and for ".join(
+        f"{SAMPLINGS[sampling].replace(' ', '-')} sampling with "
+        f"{' or '.join(map(_in_prose, group['method']))}"
+        for sampling, group in rates.groupby("sampling", sort=False)
+    )
+
+
+def _in_prose(method: str) -> str:
+    name = style.label(method)
+    return name if name.isupper() else name.lower()
+
+
+def cases_figure(scores: pd.DataFrame, cases: list[str], legend_columns: int) -> Any:
+    """Draw each scheme's R² with a column for each case, and held-out windows in a row apart."""
+    groups = list(scores.groupby("held_out"))
+    figure, panels = style.subplots(
+        len(groups), len(cases), height=1 + 2.5 * len(groups), sharey=True, squeeze=False
+    )
+    for row, (held_out, group) in zip(panels, groups, strict=True):
+        role = "held-out" if held_out else "choosing"
+        which = f"{role} window"
+        if "records" in group:
+            which = f"window, {group['records'].iloc[0]} {role} records"
+        for axes, case in zip(row, cases, strict=True):
+            _draw_schemes(axes, group, case)
+            axes.set_title(f"{case.capitalize()} {which}")
+        row[0].set_ylabel("R²")
+    _r2_axis(panels[0, 0], scores[cases])
+    style.legend_below(figure, legend_columns)
+    return figure
+
+
+def _draw_schemes(axes: Any, frame: pd.DataFrame, column: str) -> None:
+    """Plot a column of R² against the factor for each scheme; uniform sampling is dashed."""
+    for (sampling, method), group in frame.groupby(["sampling", "method"], sort=False):
+        look, ordered = style.style(method), group.sort_values("factor")
+        axes.plot(
+            ordered["factor"],
+            ordered[column],
+            linestyle="--" if sampling == "uniform" else "-",
+            color=look.colour,
+            marker=look.marker,
+            label=scheme_name(sampling, method),
+        )
+    axes.set(xlabel="Downsampling factor", xticks=frame["factor"].unique())
+
+
+def _r2_axis(axes: Any, scores: Any) -> None:
+    """Stretch the y axis near R² = 1, where the schemes differ, and cut it off at 0."""
+    finest = 1e-5
+    axes.set_yscale(
+        "function",
+        functions=(lambda r2: -np.log(np.maximum(1 - r2, finest)), lambda y: 1 - np.exp(-y)),
+    )
+    errors = np.clip(1 - np.asarray(scores, dtype=float), 2 * finest, 1)
+    low, high = 1 - 1.3 * errors.max(), 1 - errors.min() / 1.3
+    ticks = [0, 0.5, 0.8, 0.9, 0.95, 0.98, 0.99, 0.995, 0.998, 0.999, 0.9995, 0.9999]
+    shown = [tick for tick in ticks if low <= tick <= high] or [round(low, 5), round(high, 5)]
+    axes.set_yticks(shown, [f"{tick:g}" for tick in shown])
+    axes.set_ylim(low, high)

@@ -1,0 +1,101 @@
+"""The figures of one window that several methods approximate."""
+
+from collections.abc import Mapping
+
+import matplotlib.figure
+import numpy as np
+import pandas as pd
+import seaborn as sns
+
+from sparsebeat.study.report import style
+
+MICROVOLTS = 1000
+"""In a millivolt."""
+SHARE = 0.9
+"""The share of the energy whose bandwidth the papers quote."""
+
+
+class Example:
+    """One record's part of the tables that `experiments.worked_example` makes."""
+
+    def __init__(self, tables: Mapping[str, pd.DataFrame], record: str) -> None:
+        def part(name: str) -> pd.DataFrame:
+            table = tables[f"example_{name}"]
+            return table[table["record"] == record]
+
+        self.scores = part("scores").set_index("method")
+        self.waveforms, self.histograms = part("waveforms"), part("histograms")
+        self.variances, self.spectrum = part("variances"), part("spectrum")
+        self.packing = part("packing")
+
+    @property
+    def bandwidth(self) -> float:
+        """The frequency in Hz below which `SHARE` of the energy about the mean lies."""
+        return self.spectrum.loc[self.spectrum["share"] >= SHARE, "hertz"].iloc[0]
+
+    def peaks(self) -> str:
+        """Return each method's largest error as a phrase."""
+        return "; ".join(
+            f"{style.label(method)} {MICROVOLTS * peak:.0f} µV"
+            for method, peak in self.scores["max_error"].items()
+        )
+
+    def energy_figure(self) -> matplotlib.figure.Figure:
+        """Draw the power spectrum, and the energy that each number of terms holds."""
+        figure, (left, right) = style.subplots(1, 2, height=3.1)
+        decibels = 10 * np.log10(self.spectrum["density"].clip(lower=1e-12))
+        left.plot(self.spectrum["hertz"], decibels, color=style.INK, linewidth=0.4)
+        left.axvline(self.bandwidth, color=style.PUBLISHED, linestyle="--")
+        left.set(xlabel="Frequency (Hz)", ylabel="Power density (dB re 1 mV²/Hz)")
+        packing = self.packing[self.packing["terms"] > 0]
+        packing = packing.assign(share=100 * packing["share"])
+        sns.lineplot(
+            **style.by_method(packing, lines=False), x="terms", y="share", estimator=None, ax=right
+        )
+        right.set(xlabel="Terms kept", ylabel="Energy held (%)")
+        style.log_axis(right, "x")
+        style.legend_below(figure)
+        return figure
+
+    def waveform_figure(self) -> matplotlib.figure.Figure:
+        """Draw each approximation over the original, with its error beside it."""
+        rows = len(self.scores)
+        figure, grid = style.subplots(rows, 2, height=0.5 + 1.3 * rows, sharex=True, sharey="col")
+        for (signal, error), score in zip(grid, self.scores.itertuples(), strict=True):
+            wave = self.waveforms[self.waveforms["method"] == score.Index]
+            colour = style.colour(score.Index)
+            signal.plot(wave["seconds"], wave["original"], color=style.INK, linewidth=0.5)
+            signal.plot(wave["seconds"], wave["estimate"], color=colour, linewidth=0.8)
+            signal.set(title=f"{style.label(score.Index)}: {score.terms} terms", ylabel="mV")
+            error.plot(wave["seconds"], MICROVOLTS * wave["error"], color=colour, linewidth=0.5)
+            error.set(title=f"Error at R² {score.r2:.4f}", ylabel="µV")
+        for axes in grid[-1]:
+            axes.set(xlabel="Time (s)")
+        return figure
+
+    def error_figure(self) -> matplotlib.figure.Figure:
+        """Draw the histogram of the errors, and their local variance."""
+        figure, (left, right) = style.subplots(1, 2, height=3.1, width_ratios=[2, 3])
+        histograms = self.histograms.assign(error=MICROVOLTS * self.histograms["error"])
+        sns.lineplot(
+            **style.by_method(histograms, lines=False),
+            x="error",
+            y="samples",
+            drawstyle="steps-mid",
+            estimator=None,
+            ax=left,
+        )
+        left.set(xlabel="Error (µV)", ylabel="Samples", ylim=(0.7, 2 * histograms["samples"].max()))
+        style.log_axis(left)
+        variances = self.variances.assign(variance=MICROVOLTS**2 * self.variances["variance"])
+        sns.lineplot(
+            **style.by_method(variances, lines=False),
+            x="seconds",
+            y="variance",
+            linewidth=0.9,
+            estimator=None,
+            ax=right,
+        )
+        right.set(xlabel="Time (s)", ylabel="Local error variance (µV²)")
+        style.legend_below(figure)
+        return figure
