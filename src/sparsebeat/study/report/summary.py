@@ -69,7 +69,7 @@ def runnable(command: str, dataset: dict[str, Any], folders: bool = True) -> str
 
 def _settings(experiment: str, given: dict[str, Any]) -> dict[str, Any]:
     """Return the experiment's settings, and those of earlier steps that are not among them."""
-    own = flatten(given.get(f"experiments.{experiment}.measure:summarise", {}))
+    own = flatten(given.get(f"study.experiments.{experiment}.measure:summarise", {}))
     found = dict(own)
     for call, settings in given.items():
         for key, value in flatten(settings or {}).items():
