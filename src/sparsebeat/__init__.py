@@ -14,10 +14,13 @@ if TYPE_CHECKING:
     from sparsebeat.decoders.registry import recover
     from sparsebeat.errors import InputError
     from sparsebeat.methods import Recovery
+    from sparsebeat.records.demo import demo_record
     from sparsebeat.records.reading import read_record
     from sparsebeat.records.record import Channel, Record
     from sparsebeat.records.writing import write_record
     from sparsebeat.sbe.api import compress, decompress, info
+
+__version__ = "0.3.0"
 
 __all__ = [
     "Channel",
@@ -27,6 +30,7 @@ __all__ = [
     "Recovery",
     "compress",
     "decompress",
+    "demo_record",
     "design_matrix",
     "design_pattern",
     "info",
@@ -46,6 +50,7 @@ _HOMES = {
     "Recovery": "methods",
     "compress": "sbe.api",
     "decompress": "sbe.api",
+    "demo_record": "records.demo",
     "design_matrix": "decoders.design",
     "design_pattern": "decoders.design",
     "info": "sbe.api",

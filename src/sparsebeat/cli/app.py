@@ -2,9 +2,11 @@
 
 import logging
 import sys
+from typing import Annotated
 
 import typer
 
+from sparsebeat import __version__
 from sparsebeat.cli import codec, compare, sensor, study
 from sparsebeat.errors import InputError
 
@@ -24,6 +26,21 @@ app.command()(study.check_method)
 app.command()(codec.compress)
 app.command()(codec.decompress)
 app.command()(codec.info)
+
+
+def _print_version(asked: bool) -> None:
+    if asked:
+        typer.echo(f"sparsebeat {__version__}")
+        raise typer.Exit
+
+
+@app.callback()
+def _options(
+    version: Annotated[
+        bool, typer.Option("--version", callback=_print_version, help="Print the version and exit.")
+    ] = False,
+) -> None:
+    """Take the options that stand before a command."""
 
 
 def main() -> None:
