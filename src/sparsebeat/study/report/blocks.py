@@ -61,6 +61,8 @@ class Table(NamedTuple):
     """For all columns or by column; else the page shows three or four significant digits."""
     shown: bool = True
     """False puts only a link on the page."""
+    labelled: bool = True
+    """False keeps the column `method` as it is in the CSV file, for programs to read."""
 
 
 class Measured(NamedTuple):

@@ -105,7 +105,7 @@ def _store(block: Heading | Text | Figure | Table, experiment: str, folder: Path
     if "method" in frame:
         frame = frame.assign(method=frame["method"].map(style.label))
         frame = frame.rename(columns={"method": "Method"})
-    write_csv(frame, folder / "tables" / f"{name}.csv")
+    write_csv(frame if block.labelled else block.frame, folder / "tables" / f"{name}.csv")
     each = block.decimals
     decimals = [each.get(column) if isinstance(each, dict) else each for column in frame]
     rows = frame.itertuples(index=False) if block.shown else ()
