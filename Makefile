@@ -28,10 +28,10 @@ install: $(INSTALLED)
 # uv is many times quicker than pip, and shares its files between environments.
 ifdef UV
 CREATE := "$(UV)" venv --quiet --allow-existing --python $(PYTHON) .venv
-ADD := "$(UV)" pip install --python $(BIN)/python
+ADD := "$(UV)" pip install --compile-bytecode --python $(BIN)/python
 else
 CREATE := $(PYTHON) -m venv .venv
-ADD := $(BIN)/python -m pip install --no-compile
+ADD := $(BIN)/python -m pip install
 endif
 
 $(INSTALLED): pyproject.toml envs/constraints.txt

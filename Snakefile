@@ -20,23 +20,6 @@ for name in FRAME + STAGES:
 report: "reports/templates/workflow.rst"
 
 
-onstart:
-    if (
-        config["preload"]
-        and workflow.local_exec
-        and not workflow.deployment_settings.deployment_method
-    ):
-        use_server(config["experiments"])
-
-
-onsuccess:
-    cancel_timers()
-
-
-onerror:
-    cancel_timers()
-
-
 rule all:
     """Build the whole report."""
     default_target: True

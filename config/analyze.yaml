@@ -8,7 +8,6 @@ experiments:
   - beat_representation
   - universal_sampling
   - compression_leaderboard
-slow_sections: [beat_representation, universal_sampling]
 
 wavelet_survey:
   dataset: own

@@ -5,7 +5,6 @@ seed: 2015
 mirror: null
 partial: false
 batches: 4
-preload: true
 
 experiments:
   - wavelet_survey

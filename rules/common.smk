@@ -7,8 +7,7 @@ from snakemake.exceptions import WorkflowError
 from sparsebeat.errors import InputError
 from sparsebeat.study.settings import dataset_names
 from sparsebeat.study.workflow.configuration import drop_followers, validate
-from sparsebeat.study.workflow.launching import cancel_timers, make_python_shell_safe
-from sparsebeat.study.workflow.preloading import use_server
+from sparsebeat.study.workflow.launching import make_python_shell_safe
 from sparsebeat._support.sources import method_sources, sources
 
 ROOT = Path(workflow.basedir)

@@ -59,9 +59,6 @@ if [ $# -gt 0 ]; then
   exit
 fi
 
-# The server of a local run would take the jobs out of Slurm's hands.
-while sleep 1; do pgrep --full sparsebeat.study.workflow.preloading || true; done >"$work/servers" &
-
 # This cluster keeps no accounts, so the executor asks squeue for the state of its jobs.
 (cd "$work/cluster" && sparsebeat study --configfile config/demo.yaml --profile profiles/slurm \
   --slurm-no-account --slurm-status-command squeue --slurm-init-seconds-before-status-checks 5 \
@@ -70,5 +67,4 @@ while sleep 1; do pgrep --full sparsebeat.study.workflow.preloading || true; don
 jobs=$(squeue --noheader --states COMPLETED | wc -l)
 echo "Slurm completed $jobs jobs."
 [ "$jobs" -gt 1 ]
-[ ! -s "$work/servers" ] || { echo "A preloading server was started."; exit 1; }
 sparsebeat verify "$work/cluster/reports/demo" --against "$root/reports/demo" --tolerance 0

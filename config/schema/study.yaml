@@ -26,8 +26,11 @@ properties:
     items: {type: string}
     minItems: 1
     uniqueItems: true
+  preload:
+    description: A key of 0.2.0, which is accepted and has no effect.
+    type: boolean
   slow_sections:
-    description: The experiments whose sections `sparsebeat analyze` draws first, to end sooner.
+    description: A key of 0.2.0, which is accepted and has no effect.
     type: array
     items: {type: string}
   datasets:

@@ -1,7 +1,4 @@
-"""Turn a figure into a small image, quickly: drawing is most of the time of a short run."""
-
-from collections.abc import Callable
-from typing import Any
+"""Turn a figure into a small image."""
 
 import numpy as np
 from matplotlib.backends.backend_agg import FigureCanvasAgg
@@ -16,25 +13,9 @@ DPI = 170
 def render(figure: Figure) -> Image.Image:
     """Draw a finished figure. `savefig` would draw it twice."""
     figure.set_dpi(DPI)
-    # Matplotlib places and measures the same ticks again for each spine, label and neighbour.
-    for axis in (axis for axes in figure.axes for axis in (axes.xaxis, axes.yaxis)):
-        for name in {"_update_ticks", "_get_ticklabel_bboxes"}.intersection(dir(axis)):
-            setattr(axis, name, _once_a_place(getattr(axis, name), axis.axes))
     canvas = FigureCanvasAgg(figure)
     canvas.draw()
     return _with_palette(np.asarray(canvas.buffer_rgba()))
-
-
-def _once_a_place(method: Callable[..., Any], axes: Any) -> Callable[..., Any]:
-    """Return `method`, which runs again only when the axes have moved or their limits changed."""
-    last: list[Any] = [None, None]
-
-    def remembered(*arguments: Any, **options: Any) -> Any:
-        if (place := (axes.bbox.bounds, axes.viewLim.bounds)) != last[0]:
-            last[:] = place, method(*arguments, **options)
-        return last[1]
-
-    return remembered
 
 
 def _with_palette(rgba: Array) -> Image.Image:

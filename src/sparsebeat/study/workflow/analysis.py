@@ -5,6 +5,7 @@ import re
 import subprocess
 import sys
 import tempfile
+from contextlib import suppress
 from pathlib import Path
 from typing import Any
 
@@ -15,7 +16,6 @@ from sparsebeat.errors import InputError
 from sparsebeat.study.report.summary import SUMMARY
 from sparsebeat.study.settings import read_yaml
 from sparsebeat.study.workflow.launching import snakemake_command, workflow_root
-from sparsebeat.study.workflow.preloading import start_server
 
 _PROGRESS = re.compile(r"(\d+) of (\d+) steps")
 _BAR = "{desc} {percentage:3.0f}%|{bar}| {elapsed}"
@@ -26,39 +26,22 @@ def run_analysis(
 ) -> tuple[Path, dict[str, Any]]:
     """Analyse the dataset `recordings`, and return the report's folder and its summary."""
     defaults = workflow_root() / "config" / "analyze.yaml"
-    config = read_yaml(defaults) | {"name": name} | _given(overrides)
-    if config.get("preload", True):
-        # It loads while Snakemake starts.
-        start_server(config["experiments"])
+    name = _name_in(overrides) or name
     with tempfile.TemporaryDirectory() as scratch:
         own = Path(scratch, "own.json")
         own.write_text(json.dumps({"name": name, "datasets": {"own": recordings}}), "utf-8")
         files = [defaults, own, overrides]
         arguments = ["--configfile", *(str(file) for file in files if file)]
-        arguments += ["--prioritize", *_first(config)]
         _follow([*arguments, "--cores", str(cores or "all"), "--quiet", "rules", "host"])
-    folder = Path("reports", config["name"])
+    folder = Path("reports", name)
     return folder, json.loads((folder / SUMMARY).read_bytes())
 
 
-def _given(overrides: Path | None) -> dict[str, Any]:
-    """Return the keys of a user's config that count here. Snakemake names a config's faults."""
-    try:
-        given = read_yaml(overrides) if overrides else None
-    except YAMLError:
-        return {}
-    kinds = {"name": str, "preload": bool, "experiments": list, "slow_sections": list}
-    items = given.items() if isinstance(given, dict) else ()
-    return {key: value for key, value in items if type(value) is kinds.get(key) and value != []}
-
-
-def _first(config: dict[str, Any]) -> list[str]:
-    """Return what to make first: all but the quick sections, which keep every core busy last."""
-    results, slow = f"results/{config['name']}", config["slow_sections"]
-    return [
-        f"{results}/{name}/{'section' if name in slow else 'tables'}"
-        for name in config["experiments"]
-    ]
+def _name_in(overrides: Path | None) -> str | None:
+    """Return the run's name, if a user's config gives one. Snakemake names a config's faults."""
+    with suppress(YAMLError, KeyError, TypeError):
+        return overrides and str(read_yaml(overrides)["name"])
+    return None
 
 
 def _follow(arguments: list[str]) -> None:

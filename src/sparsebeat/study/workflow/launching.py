@@ -1,11 +1,8 @@
 """Start Snakemake on this package's workflow, from any folder."""
 
-import gc
 import os
-import runpy
 import shlex
 import sys
-import threading
 from pathlib import Path
 
 from sparsebeat._support.sources import PACKAGE
@@ -20,7 +17,7 @@ def workflow_root() -> Path:
 def snakemake_command(arguments: list[str]) -> list[str]:
     """Return the command that runs the workflow in the current folder."""
     snakefile = str(workflow_root() / "Snakefile")
-    return [sys.executable, "-m", __name__, *map(_resolved, arguments), "--snakefile", snakefile]
+    return [sys.executable, "-m", "snakemake", *map(_resolved, arguments), "--snakefile", snakefile]
 
 
 def make_python_shell_safe() -> None:
@@ -33,13 +30,6 @@ def make_python_shell_safe() -> None:
         os.environ["PATH"] = os.pathsep.join([folder, *os.get_exec_path()])
 
 
-def cancel_timers() -> None:
-    """Drop the wake-up calls that the scheduler leaves behind. Python would wait for them."""
-    for thread in threading.enumerate():
-        if isinstance(thread, threading.Timer):
-            thread.cancel()
-
-
 def _resolved(argument: str) -> str:
     """Point `config/demo.yaml` and the like at the packaged file, unless there is a local one."""
     option, equals, path = argument.rpartition("=")
@@ -47,12 +37,3 @@ def _resolved(argument: str) -> str:
     if path.startswith(("config/", "profiles/")) and packaged.exists() and not Path(path).exists():
         return f"{option}{equals}{packaged}"
     return argument
-
-
-if __name__ == "__main__":
-    # Left alone, the collector of cycles takes a quarter of Snakemake's start and end.
-    gc.set_threshold(100_000)
-    try:
-        runpy.run_module("snakemake", run_name="__main__", alter_sys=True)
-    finally:
-        gc.freeze()
