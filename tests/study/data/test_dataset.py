@@ -2,6 +2,7 @@
 
 import numpy as np
 import pytest
+from databases import list_hashes, write_database
 from sleepecg import get_toy_ecg
 
 from sparsebeat.errors import InputError
@@ -37,3 +38,33 @@ def test_ludb_has_its_true_scale_patients_findings_and_marks(shared, tmp_path):
     files[0].write_bytes(b"\0\0")
     with pytest.raises(InputError, match=r"1\.i is missing, truncated or altered"):
         dataset.annotation_file("1", "i")
+
+
+def test_chapman_has_named_diagnoses_and_folders(shared, tmp_path):
+    spec = {"database": "ecg-arrhythmia", "code_names": "ConditionNames_SNOMED-CT.csv"}
+    spec |= {"folders": ["WFDBRecords/01/010"], "records": ["JS00001", "JS00002"]}
+    dataset = gather("chapman", spec, tmp_path, str(shared / "physionet"))
+    first = dataset.entries["JS00001"]
+    assert first.findings == ("Atrial Fibrillation", "right bundle branch block", "T wave Change")
+    assert (first.folder, len(first.leads), first.fs) == ("WFDBRecords/01/010", 12, 500)
+    assert dataset.with_finding(FIBRILLATION) == ["JS00001"]
+
+
+def test_only_the_lists_of_wanted_folders_are_fetched(tmp_path, demo_record):
+    folder = tmp_path / "mirror" / "db" / "1.0.0"
+    write_database(folder, ["x/1/a", "x/10/b", "y/c"], demo_record.physical)
+    lists = {".": "x/\ny/", "x": "1/\n10/", "x/1": "a", "x/10": "b", "y": "c"}
+    for name, text in lists.items():
+        (folder / name / "RECORDS").write_text(text)
+    list_hashes(folder)
+
+    def records(*folders):
+        spec = {"database": "db", "folders": folders}
+        return gather("db", spec, tmp_path / "cache", str(tmp_path / "mirror")).records
+
+    assert records("x/1") == ["a"]
+    assert len(list((tmp_path / "cache").rglob("RECORDS"))) == 3
+    assert records("x/") == ["a", "b"]
+    assert records() == ["a", "b", "c"]
+    with pytest.raises(InputError, match="db lists no record under /z/"):
+        records("y", "z")

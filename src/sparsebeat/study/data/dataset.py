@@ -46,6 +46,8 @@ class Entry:
     salvage: bool = False
     left_out: tuple[int, ...] = ()
     """The channels that are flat, or no ECG by their names, units or values."""
+    folder: str = ""
+    """Where the record lies in its database, such as `WFDBRecords/01/010`."""
 
     def read(self) -> Record:
         """Return the recording with all its channels, once its files pass their hashes."""

@@ -1,5 +1,6 @@
 """Turn an entry of the config's `datasets` into a `Dataset`."""
 
+import csv
 import logging
 import re
 from collections import Counter
@@ -24,6 +25,8 @@ DIAGNOSIS_PREFIX = "Reason for admission:"
 FINDINGS_TITLE = "<diagnoses>:"
 RHYTHM_PREFIX = "Rhythm:"
 """LUDB's headers list findings below a title, the rhythm first."""
+CODES_PREFIX = "Dx:"
+"""Chapman-Shaoxing's headers list SNOMED CT codes on one line."""
 _NAMES_SHOWN = 20
 _PATIENT_FOLDER = re.compile(r"(?:patient|participant|person|subject|sub|p)[ _-]?\d+", re.I)
 
@@ -34,6 +37,7 @@ def gather(
     name: str, spec: dict[str, Any], cache: Path, mirror: str | None = None, partial: bool = False
 ) -> Dataset:
     """Fetch or find a dataset's recordings, and note what the study cannot use in them."""
+    code_names: dict[str, str] = {}
     if "demo_parts" in spec:
         count = spec["demo_parts"]
         parts = {f"208-{i + 1}": Entry(patient="208", part=(i, count)) for i in range(count)}
@@ -43,6 +47,8 @@ def gather(
     else:
         with Database(spec["database"], spec.get("version", "1.0.0"), cache, mirror) as database:
             dataset = _fetch(name, spec, database, partial)
+            if table := spec.get("code_names"):
+                code_names = _code_names(database.fetch(table))
     if scale := spec.get("true_scale"):
         entries = {key: replace(entry, true_scale=scale) for key, entry in dataset.entries.items()}
         remark = (
@@ -52,7 +58,7 @@ def gather(
         dataset = replace(
             dataset, entries=entries, notices=[(ALL_RECORDS, remark), *dataset.notices]
         )
-    return _inspect(dataset)
+    return _inspect(dataset, code_names)
 
 
 def own_files(spec: dict[str, Any]) -> dict[Path, list[Path]]:
@@ -104,7 +110,7 @@ def _entry(
 
 
 def _fetch(name: str, spec: dict[str, Any], database: Database, partial: bool) -> Dataset:
-    listed = database.records()
+    listed = database.records(spec.get("folders", ()))
     paths = dict(zip(_short_names(listed), listed, strict=True))
     names = {path: short for short, path in paths.items()}
     asked = paths if spec.get("records", "all") == "all" else map(str, spec["records"])
@@ -128,6 +134,7 @@ def _fetch(name: str, spec: dict[str, Any], database: Database, partial: bool) -
         entries[record] = replace(
             _entry(patient, files[0], files, annotator, database.hash_of),
             lead_annotations={lead: str(path) for lead, path in found.by_lead.items()},
+            folder=paths[record].rpartition("/")[0],
         )
     if absent and not (partial and entries):
         advice = "Add partial=true to --config to run on the rest." if entries else ""
@@ -143,6 +150,12 @@ def _fetch(name: str, spec: dict[str, Any], database: Database, partial: bool) -
         )
         notices.append((ALL_RECORDS if len(bare) == len(entries) else "Some records", remark))
     return Dataset(name, spec["database"], entries, absent, notices)
+
+
+def _code_names(path: Path) -> dict[str, str]:
+    """Read a table whose last two columns are a diagnosis and its code. A first mention wins."""
+    rows = csv.reader(path.read_text("utf-8-sig", errors="replace").splitlines())
+    return {row[-1].strip(): row[-2].strip() for row in reversed(list(rows)) if len(row) > 1}
 
 
 def _some(names: list[str]) -> str:
@@ -173,12 +186,12 @@ def _patient(record: str, spec: dict[str, Any]) -> str:
     return next((group[0] for group in groups if record in group), record)
 
 
-def _inspect(dataset: Dataset) -> Dataset:
+def _inspect(dataset: Dataset, code_names: dict[str, str]) -> Dataset:
     entries, notices = {}, list(dataset.notices)
     for name, entry in dataset.entries.items():
         try:
             record, assumptions = _read_with_notices(entry, check=dataset.database == "own")
-            entries[name], remarks = _describe(entry, record)
+            entries[name], remarks = _describe(entry, record, code_names)
             remarks += assumptions
         except InputError as error:
             # The report names no folder, which may hold a person's name.
@@ -209,7 +222,7 @@ def _read_with_notices(entry: Entry, check: bool) -> tuple[Record, list[str]]:
         readers.removeFilter(keep)
 
 
-def _describe(entry: Entry, record: Record) -> tuple[Entry, list[str]]:
+def _describe(entry: Entry, record: Record, code_names: dict[str, str]) -> tuple[Entry, list[str]]:
     reasons = {channel: why_unusable(channel) or why_no_ecg(channel) for channel in record.channels}
     remarks = [f"Channel {c.name} {why}, and is left out." for c, why in reasons.items() if why]
     leads = [channel for channel, why in reasons.items() if not why]
@@ -230,7 +243,7 @@ def _describe(entry: Entry, record: Record) -> tuple[Entry, list[str]]:
         except InputError as error:
             remarks.append(f"{error} Meanwhile, beats are detected.")
             entry = replace(entry, annotations=None)
-    diagnosis, findings = _diagnoses(record.comments)
+    diagnosis, findings = _diagnoses(record.comments, code_names)
     described = replace(
         entry,
         fs=first.fs,
@@ -243,12 +256,17 @@ def _describe(entry: Entry, record: Record) -> tuple[Entry, list[str]]:
     return described, remarks
 
 
-def _diagnoses(comments: tuple[str, ...]) -> tuple[str, tuple[str, ...]]:
+def _diagnoses(
+    comments: tuple[str, ...], code_names: dict[str, str]
+) -> tuple[str, tuple[str, ...]]:
     """Return the main diagnosis in a header's comments, and all of them."""
     if FINDINGS_TITLE in comments:
         below = comments[comments.index(FINDINGS_TITLE) + 1 :]
         findings = tuple(line.strip(". ") for line in below)
         return _after(RHYTHM_PREFIX, findings), findings
+    if codes := _after(CODES_PREFIX, comments):
+        findings = tuple(code_names.get(code, code) for code in map(str.strip, codes.split(",")))
+        return findings[0], findings
     diagnosis = _after(DIAGNOSIS_PREFIX, comments)
     return diagnosis, (diagnosis,) if diagnosis else ()
 

@@ -80,14 +80,25 @@ class Database:
         """Where the files come from, for messages."""
         return self._opened.label if self._opened else " or ".join(self._roots)
 
-    def records(self, subfolder: str = "") -> list[str]:
-        """Return every record that the database lists."""
-        lines = self.fetch(f"{subfolder}RECORDS").read_text(errors="replace").split()
-        nested = (
-            self.records(subfolder + line) if line.endswith("/") else self._parted(subfolder, line)
-            for line in lines
-        )
-        return [record for group in nested for record in group]
+    def records(self, folders: Sequence[str] = ()) -> list[str]:
+        """Return the records that the database lists: all, or those under some folders.
+
+        A line of `RECORDS` may name a folder with a list of its own, which is fetched only if it
+        can hold a wanted record.
+        """
+        wanted = tuple(f"{folder.strip('/')}/" for folder in folders) or ("",)
+        found = [record for record in self._listed("", wanted) if record.startswith(wanted)]
+        if empty := [each for each in wanted if not any(r.startswith(each) for r in found)]:
+            raise InputError(f"{self.name} lists no record under /{', /'.join(empty)}.")
+        return found
+
+    def _listed(self, folder: str, wanted: tuple[str, ...]) -> Iterator[str]:
+        for line in self.fetch(f"{folder}RECORDS").read_text(errors="replace").split():
+            path = folder + line
+            if not line.endswith("/"):
+                yield from self._parted(folder, line)
+            elif path.startswith(wanted) or any(each.startswith(path) for each in wanted):
+                yield from self._listed(path, wanted)
 
     def extensions(self, record: str) -> list[str]:
         """Return the extensions of the files that are named after a record."""
