@@ -66,6 +66,13 @@ datasets:
     # The headers' gains make every lead 1 mV from peak to peak. The digital values obey
     # III = II - I and have the usual sizes in microvolts.
     true_scale: 1uV
+  chapman:
+    database: ecg-arrhythmia
+    version: 1.0.0
+    # 600 of its 45,152 records. The first three folders are development data.
+    folders: [WFDBRecords/01/010, WFDBRecords/01/011, WFDBRecords/01/012,
+              WFDBRecords/01/013, WFDBRecords/01/014, WFDBRecords/01/015]
+    code_names: ConditionNames_SNOMED-CT.csv
 
 wavelet_survey:
   dataset: ptb

@@ -19,6 +19,8 @@ datasets:
     records: [10, 20, 30, 40, 50, 60, 70, 80, 90, 100, 110, 120, 130, 140, 150, 160, 170, 180, 190, 200]
     lead_annotations: true
     true_scale: 1uV
+  chapman:
+    folders: [WFDBRecords/01/010, WFDBRecords/01/013]
 
 wavelet_survey:
   modes: [periodization]

@@ -46,6 +46,14 @@ properties:
           description: Give `all` or a list of record names.
           anyOf: [{const: all}, {$ref: "#/$defs/records", minItems: 1}]
         exclude: {$ref: "#/$defs/records"}
+        folders:
+          description: Take only the records under these folders of the database.
+          type: array
+          items: {type: string}
+          uniqueItems: true
+        code_names:
+          description: A CSV file of the database that names the codes in the headers' Dx lines.
+          type: [string, "null"]
         annotator: {type: [string, "null"], pattern: '^\w+$'}
         lead_annotations:
           description: Fetch each lead's own annotation file, whose extension is the lead's name.
