@@ -8,6 +8,8 @@ import numpy as np
 import pandas as pd
 from numpy.typing import ArrayLike
 
+MAIN = "as in this section"
+"""The name of the reading that an experiment's own settings describe."""
 CONFIDENCE = 0.95
 MANY_DRAWS = 100
 """From here on, the draws' own quantiles are a better guide than a normal law."""

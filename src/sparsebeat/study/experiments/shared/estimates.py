@@ -10,10 +10,9 @@ from typing import NamedTuple
 
 import pandas as pd
 
+from sparsebeat.study.uncertainty import MAIN as MAIN
 from sparsebeat.study.uncertainty import Spread
 
-MAIN = "as in this section"
-"""The name of the reading that an experiment's own settings describe."""
 RESAMPLES = 200
 
 
