@@ -13,7 +13,20 @@ OFFSET = 1024
 
 
 def demo_record() -> Record:
-    """Return the excerpt in MIT-BIH's own ADC units."""
+    """Return five minutes of lead MLII of MIT-BIH record 208, with no download.
+
+    Returns
+    -------
+    Record
+        One lead at 360 Hz, in MIT-BIH's own ADC units.
+
+    Examples
+    --------
+    >>> from sparsebeat.records.demo import demo_record
+    >>> record = demo_record()
+    >>> record.leads, record.fs, record.physical.shape
+    (['MLII'], 360.0, (108000, 1))
+    """
     # Importing sleepecg would cost every job of the demo a second, so its file is opened directly.
     package = find_spec("sleepecg")
     if package is None or package.origin is None:

@@ -4,8 +4,8 @@ import re
 from collections.abc import Sequence
 from dataclasses import replace
 
-from sparsebeat.records.record import MILLIVOLTS_PER_UNIT, Channel
-from sparsebeat.records.units import ADC_UNITS
+from sparsebeat.records.record import Channel
+from sparsebeat.records.units import ADC_UNITS, MILLIVOLTS_PER_UNIT
 
 LOWEST_ECG_RATE = 40.0
 

@@ -11,7 +11,8 @@ import numpy as np
 from sparsebeat._support.arrays import Array
 from sparsebeat.errors import InputError
 from sparsebeat.records.leads import named_as_lead
-from sparsebeat.records.record import MILLIVOLTS_PER_UNIT, Channel, Record
+from sparsebeat.records.record import Channel, Record
+from sparsebeat.records.units import MILLIVOLTS_PER_UNIT
 
 _STRETCHES = 5
 _STRETCH_SECONDS = 10.0

@@ -56,18 +56,50 @@ def read_record(
     annotations: bool = True,
     check: bool = True,
 ) -> Record:
-    """Read WFDB, EDF, BDF, .sbe, DICOM, aECG, MUSE or Philips XML, .mat, .npy, or a text export.
+    """Read a recording, or a stretch of it, from a file.
 
-    `fs` in Hz and `unit` apply where the file does not give them. `unit` is V, mV, uV or nV, the
-    size of an ADC step (`5uV`), or a gain and baseline (`200(1024)/mV`). Without it, ADC values
-    that have no gain keep the unit `adu`.
+    What is assumed is logged as a warning, and what is not read is named in `Record.left_behind`.
 
-    `start` and `stop` select the samples i with start ≤ i / fs < stop, in seconds; annotations and
-    the start time follow. `salvage` takes what a file that was cut short still holds.
-    `annotations=False` saves the time of reading them, and `check=False` that of checking that a
-    whole recording looks like an ECG.
+    Parameters
+    ----------
+    path : str or Path
+        A file in WFDB, EDF, BDF, .sbe, DICOM, HL7 aECG, GE MUSE, Philips XML, ISHNE, .mat, .npy or
+        .npz format, or a text export.
+    fs : float, optional
+        The sampling rate in Hz, where the file gives none.
+    unit : str, optional
+        The unit, where the file gives none: ``"V"``, ``"mV"``, ``"uV"`` or ``"nV"``, the size of
+        an ADC step (``"5uV"``), or a gain and baseline (``"200(1024)/mV"``). Without it, ADC
+        values that have no gain keep the unit ``"adu"``.
+    start, stop : float, optional
+        Select the samples i with start ≤ i / fs < stop, in seconds. The annotations and the start
+        time follow.
+    salvage : bool
+        Whether to read what a truncated or damaged file still holds.
+    annotations : bool
+        Whether to read annotations and events.
+    check : bool
+        Whether to warn if a whole recording does not look like an ECG.
 
-    What is assumed is logged as a warning; what is ambiguous raises `InputError`.
+    Returns
+    -------
+    Record
+        The recording.
+
+    Raises
+    ------
+    InputError
+        If the file is missing, damaged, ambiguous, over a limit or of another format.
+
+    Examples
+    --------
+    >>> import tempfile
+    >>> from sparsebeat import read_record, write_record
+    >>> from sparsebeat.records.demo import demo_record
+    >>> with tempfile.TemporaryDirectory() as folder:
+    ...     path = write_record(demo_record(), f"{folder}/208")
+    ...     read_record(path, start=10, stop=20).physical.shape
+    (3600, 1)
     """
     scale = None if unit is None else parse_scale(unit)
     path = locate(path)

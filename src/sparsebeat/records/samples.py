@@ -8,10 +8,8 @@ import numpy as np
 
 from sparsebeat._support.arrays import IntArray
 from sparsebeat.errors import InputError
+from sparsebeat.records.precision import BLOCK
 from sparsebeat.records.record import Channel
-
-BLOCK = 2**20
-"""Samples handled at a time, so that temporary arrays stay small."""
 
 
 def value_range(samples: IntArray, sentinel: int | None) -> tuple[int, int]:
@@ -54,17 +52,3 @@ def frame_layout(channels: Sequence[Channel]) -> tuple[list[int], int]:
     ):
         raise InputError("its channels' rates are in no simple ratio, so they fit no one file")
     return widths, max(-(-len(channel.samples) // width) for channel, width in pairs)
-
-
-def simplest(number: float, relative_error: float) -> float:
-    """Return the number with the fewest digits within the error, which counts up to 0.01 %."""
-    for digits in range(1, 13):
-        short = float(f"{number:.{digits}g}")
-        if abs(short - number) <= abs(number) * min(relative_error, 1e-4):
-            return short
-    return tidy(number)
-
-
-def tidy(number: float) -> float:
-    """Drop the rounding error of a product or quotient, so that 1 / 0.005 is 200."""
-    return float(f"{number:.13g}")

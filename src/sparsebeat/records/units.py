@@ -9,8 +9,8 @@ from dataclasses import dataclass
 from itertools import product
 
 from sparsebeat.errors import InputError
-from sparsebeat.records.record import MILLIVOLTS_PER_UNIT
 
+MILLIVOLTS_PER_UNIT = {"V": 1e3, "mV": 1.0, "uV": 1e-3, "nV": 1e-6}
 ADC_UNITS = "adu"
 """The unit of a channel whose file gives ADC values and no gain."""
 NO_UNIT = "NU"
@@ -54,7 +54,7 @@ class Scale:
 
     unit: str
     gain: float = 1.0
-    baseline: int | None = None
+    baseline: float | None = None
     """None stands for the middle of the ADC's range where the file gives it, and else 0."""
 
 

@@ -11,16 +11,44 @@ from sparsebeat.records.formats.wfdb_annotators import USUAL, annotation_paths
 from sparsebeat.records.formats.wfdb_header import accepted_name
 from sparsebeat.records.formats.wfdb_writer import other_files, signal_file, write_wfdb
 from sparsebeat.records.notices import notice
-from sparsebeat.records.record import Record
+from sparsebeat.records.record import Record, require_record
 
 
 def write_record(record: Record, path: str | Path, force: bool = False) -> Path:
-    """Write a recording in the format that the extension names, and return the file to open.
+    """Write a recording as WFDB, CSV, EDF or BDF.
 
-    `.csv`, `.edf` and `.bdf` give one file. `.hea`, `.dat` or no extension gives a WFDB header
-    with its signal and annotation files, under a name that WFDB accepts. A notice lists what has
-    no place in the format. Nothing is replaced without `force`, and a failure leaves no file.
+    A logged warning lists what has no place in the format. A failure leaves no file.
+
+    Parameters
+    ----------
+    record : Record
+        The recording. `Record.from_array` makes one from an array.
+    path : str or Path
+        ``.csv``, ``.edf`` and ``.bdf`` give one file. ``.hea``, ``.dat`` or no extension gives a
+        WFDB header with its signal and annotation files, under a name that WFDB accepts.
+    force : bool
+        Whether to replace existing files.
+
+    Returns
+    -------
+    Path
+        The file to open.
+
+    Raises
+    ------
+    InputError
+        If a file exists or cannot be written, or the format cannot hold the recording.
+
+    Examples
+    --------
+    >>> import tempfile
+    >>> from sparsebeat import Record, write_record
+    >>> record = Record.from_array([0.0, 0.5, 1.0], fs=360)
+    >>> with tempfile.TemporaryDirectory() as folder:
+    ...     write_record(record, f"{folder}/example").name
+    'example.hea'
     """
+    require_record(record, "write_record")
     target = _target(path)
     refuse_overwrite(path, force)
     if target.suffix == ".hea":

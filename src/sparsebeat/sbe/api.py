@@ -10,7 +10,7 @@ import numpy as np
 from sparsebeat.errors import InputError
 from sparsebeat.metrics import compression_ratio
 from sparsebeat.records.annotations import count_events, without_events
-from sparsebeat.records.record import Channel, Record
+from sparsebeat.records.record import Channel, Record, require_record
 from sparsebeat.sbe.encoder import chunks, targets
 from sparsebeat.sbe.format.contents import Contents
 from sparsebeat.sbe.format.header import (
@@ -69,19 +69,55 @@ def compress(
     comments: bool | None = None,
     progress: Progress = silent,
 ) -> bytes:
-    """Return `record` as the bytes of an .sbe file that meets a target on every lead.
+    """Compress a recording to the bytes of an .sbe file that meets a target on every lead.
 
-    `local_error_uv` bounds the RMS error of every 100 ms, and to four times that the error of
-    every sample. `prdn` and `prd` bound the RMS error of the whole lead, in per cent of the lead
-    less its mean, and of its raw ADC values; without `local_error_uv` they log a warning where
-    the default's would be broken. With no target, a `prdn` of 5 and a `local_error_uv` of 15
-    hold together. `max_error_uv` bounds the error of every sample. All hold on the decoded
-    integers. A `lossless` file that is `fast` is larger, and much quicker to read.
+    Every target holds on the decoded integers. With no target, a `prdn` of 5 and a
+    `local_error_uv` of 15 hold together.
 
-    The record's `annotations` and the free text among them (`events`) are kept unless turned off.
-    So are its `comments`, but under a given `prdn`, `prd` or `max_error_uv` only if turned on.
-    `progress` is called with each count of finished samples.
+    Parameters
+    ----------
+    record : Record
+        The recording. `Record.from_array` makes one from an array.
+    prdn : float, optional
+        The largest RMS error of a lead, in per cent of its standard deviation. Without
+        `local_error_uv`, a warning is logged where the default local bound would be broken.
+    prd : float, optional
+        The same, in per cent of the RMS of the raw ADC values.
+    max_error_uv : float, optional
+        The largest error of any sample, in µV.
+    local_error_uv : float, optional
+        The largest RMS error of any 100 ms, in µV. No sample is off by more than four times that.
+    lossless : bool
+        Whether to keep every sample exactly.
+    fast : bool
+        With `lossless`, write a larger file that is much quicker to read.
+    annotations, events : bool
+        Whether to keep the annotations, and the free text among them.
+    comments : bool, optional
+        Whether to keep the header's comments. By default they are kept unless `prdn`, `prd` or
+        `max_error_uv` is given.
+    progress : callable, optional
+        Called with each count of finished samples.
+
+    Returns
+    -------
+    bytes
+        The file.
+
+    Raises
+    ------
+    InputError
+        If the targets conflict or are out of range, or the format cannot hold the recording.
+
+    Examples
+    --------
+    >>> from sparsebeat import Record, compress
+    >>> from sparsebeat.records.demo import demo_record
+    >>> record = Record.from_array(demo_record().physical[:3600], fs=360, unit="mV")
+    >>> len(compress(record)) < len(compress(record, lossless=True))
+    True
     """
+    require_record(record, "compress")
     goal = targets.choose_target(prdn, prd, max_error_uv, lossless, local_error_uv, fast)
     record = _kept(record, annotations, events, keeps_comments(comments, prdn, prd, max_error_uv))
     if goal.mode not in ("prd", "prdn") or goal.local_error_uv is not None:
@@ -97,6 +133,7 @@ class Encoder:
     """Compresses one record to several targets, and finds and sorts its beats only once."""
 
     def __init__(self, record: Record) -> None:
+        require_record(record, "Encoder")
         self.record = record
         self._rhythms: chunks.Rhythms = {}
 
@@ -161,18 +198,78 @@ def left_behind(
 
 
 def decompress(blob: bytes, salvage: bool = False, *, progress: Progress = silent) -> Record:
-    """Return the record in an .sbe file, or raise `InputError` with what is wrong with it.
+    """Decode the bytes of an .sbe file, of any released version.
 
-    With `salvage`, samples that damage has made unreadable come back as missing.
+    Parameters
+    ----------
+    blob : bytes
+        The file, as `compress` returns it. `read_record` opens one by its path.
+    salvage : bool
+        Whether to return damaged stretches as missing samples, instead of raising an error.
+    progress : callable, optional
+        Called with each count of finished samples.
+
+    Returns
+    -------
+    Record
+        The recording. Its `loss` names the target of a lossy file.
+
+    Raises
+    ------
+    InputError
+        If the file is damaged, truncated or of a later version.
+
+    Examples
+    --------
+    >>> from sparsebeat import Record, compress, decompress
+    >>> record = Record.from_array([0.0, 0.5, 1.0], fs=360)
+    >>> decompress(compress(record, lossless=True)).physical[:, 0]
+    array([0. , 0.5, 1. ])
     """
-    return decode(Contents(bytes(blob), salvage), progress=progress)
+    return decode(Contents(_file_bytes(blob, "decompress"), salvage), progress=progress)
 
 
 def info(blob: bytes) -> Info:
-    """Check an .sbe file's checksums and describe it, without decoding its samples."""
-    contents = Contents(bytes(blob))
-    size, notes = (len(blob), 1 + len(contents.payloads)), contents.notes
+    """Verify the checksums of an .sbe file and describe it, without decoding its samples.
+
+    Parameters
+    ----------
+    blob : bytes
+        The file, as `compress` returns it.
+
+    Returns
+    -------
+    Info
+        Its `header` (name, target and leads), `version`, `size_bytes`, `compression_ratio`,
+        `bits_per_sample`, and the counts of `annotations` and `events`.
+
+    Raises
+    ------
+    InputError
+        If the file is damaged, truncated or of a later version.
+
+    Examples
+    --------
+    >>> from sparsebeat import Record, compress, info
+    >>> record = Record.from_array([0.0, 0.5, 1.0], fs=360, leads=["II"])
+    >>> header = info(compress(record, lossless=True)).header
+    >>> header.target.mode, header.leads[0].name, header.samples
+    ('lossless', 'II', 3)
+    """
+    data = _file_bytes(blob, "info")
+    contents = Contents(data)
+    size, notes = (len(data), 1 + len(contents.payloads)), contents.notes
     return Info(contents.header, contents.version, *size, sum(notes.counts), notes.events)
+
+
+def _file_bytes(blob: bytes, caller: str) -> bytes:
+    try:
+        return blob if isinstance(blob, bytes) else bytes(memoryview(blob))
+    except TypeError:
+        raise InputError(
+            f"{caller} takes the bytes of an .sbe file, not {type(blob).__name__}. "
+            "Pass the result of compress, or Path(name).read_bytes()."
+        ) from None
 
 
 def describe(record: Record, goal: Target) -> Header:
@@ -223,7 +320,10 @@ def _with_cheap_ranges(leads: tuple[Lead, ...]) -> tuple[Lead, ...]:
 def _describe_lead(channel: Channel) -> Lead:
     samples, name = channel.samples, channel.name
     if samples.ndim != 1 or not np.issubdtype(samples.dtype, np.integer):
-        raise InputError(f"The samples of {name!r} must be one row of integers.")
+        raise InputError(
+            f"The samples of {name!r} must be one row of integers. "
+            "Record.from_array takes physical values."
+        )
     if not (0 < channel.fs < math.inf and 0 < abs(channel.gain) < math.inf):
         raise InputError(f"{name!r} needs a positive rate and a finite gain other than 0.")
     if not 0 <= channel.bits <= 64 or max(abs(channel.baseline), abs(channel.adc_zero)) >= 1 << 62:

@@ -5,40 +5,37 @@ The signals are the longest arrays, and time runs along the longer axis. Variabl
 """
 
 import re
-from collections.abc import Iterator
-from dataclasses import replace
-from functools import partial
 from pathlib import Path
 from typing import Any
 
 import numpy as np
 from numpy.typing import NDArray
 
-from sparsebeat._support.arrays import Array
 from sparsebeat.errors import InputError
 from sparsebeat.records import limits
+from sparsebeat.records.columns import TIME_NAME
 from sparsebeat.records.formats.array_files import Variables, matlab_variables, numpy_variables
 from sparsebeat.records.formats.request import Request
 from sparsebeat.records.leads import named_as_lead, named_as_other
 from sparsebeat.records.notices import notice
 from sparsebeat.records.plausibility import only_rises
-from sparsebeat.records.record import Channel, Record
-from sparsebeat.records.samples import BLOCK, simplest, tidy
-from sparsebeat.records.text.lines import NoSamplesError
-from sparsebeat.records.text.precision import (
+from sparsebeat.records.precision import (
+    Column,
     Precision,
     assumed_scale,
-    decimals_needed,
-    find_precision,
+    column_precision,
+    digitize,
+    float_blocks,
+    simplest,
+    tidy,
 )
+from sparsebeat.records.record import Channel, Record
+from sparsebeat.records.text.lines import NoSamplesError
 from sparsebeat.records.units import NO_UNIT, Scale, spell_unit
-
-Column = NDArray[Any]
 
 _RATE = re.compile(r"fs|sr|sf|s(amp(le|ling)?)?(rate|freq(uency)?)|fsample|freq(uency)?")
 _UNITS = re.compile(r"units?")
 _NAMES = re.compile(r"labels?|leads?|(lead|ch|chan|channel|sig|signal)(names?|labels?)|channels")
-_TIME = re.compile(r"t|tm|ts|times?|timestamps?|seconds?")
 _FEWEST_SAMPLES = 16
 _MOST_LEADS = 32
 _SAMPLES_PER_LEAD = 1000
@@ -89,7 +86,10 @@ def _record(path: Path, variables: Variables, request: Request) -> Record:
             notice(path, remark)
         scales |= dict.fromkeys(bare, scale)
     part = slice(*request.span.indices(fs, len(columns[0])))
-    channels = (_channel(names[i], columns[i][part], fs, precisions[i], scales[i]) for i in signals)
+    channels = (
+        Channel(names[i], fs=fs, **digitize(columns[i][part], precisions[i], scales[i]))
+        for i in signals
+    )
     held = {"its column of times": times, "its other variables": unused}
     return Record(path.stem, tuple(channels), left_behind=tuple(k for k in held if held[k]))
 
@@ -141,7 +141,7 @@ def _stated_rate(variables: Variables) -> float | None:
 
 
 def _is_time(name: str, column: Column) -> bool:
-    return bool(_TIME.fullmatch(_key(name))) or only_rises(next(_blocks(column)))
+    return bool(TIME_NAME.fullmatch(_key(name))) or only_rises(next(float_blocks(column)))
 
 
 def _is_even(times: Column) -> bool:
@@ -159,43 +159,8 @@ def _rate_of(path: Path, times: list[Column]) -> float:
     raise InputError("it gives no sampling rate; pass --fs")
 
 
-def _blocks(column: Column) -> Iterator[Array]:
-    """Yield the values as floats, with NaN where they are missing."""
-    for start in range(0, len(column), BLOCK):
-        block = column[start : start + BLOCK].astype(float)
-        block[np.isinf(block)] = np.nan
-        yield block
-
-
 def _precision(path: Path, column: Column) -> Precision:
-    blocks = partial(_blocks, column)
-    if column.dtype.kind == "f" and column.itemsize < 8:
-        # The float nearest to 0.145 is not 0.145, and its further digits mean nothing.
-        tolerance = float(np.finfo(column.dtype).eps) / 2
-        decimals = max(decimals_needed(b[~np.isnan(b)], 20, tolerance) for b in blocks())
-        found = find_precision(lambda: (block.round(decimals) for block in blocks()))
-    else:
-        found = find_precision(blocks)
-    if found and found.rounded:
+    found = column_precision(column)
+    if found.rounded:
         notice(path, f"its values are rounded to {found.decimals} decimals")
-    found = found or Precision(0, 1, 0.0, 1, False)
-    return replace(found, step=1) if found.decimals <= 0 else found
-
-
-def _channel(name: str, column: Column, fs: float, precision: Precision, scale: Scale) -> Channel:
-    factor = 10.0**precision.decimals / (1 if scale.baseline else precision.step)
-    kind = np.int16 if precision.peak * factor < 2**15 - 1 else np.int32
-    sentinel = int(np.iinfo(kind).min)
-    parts = [np.nan_to_num(np.rint(b * factor), nan=sentinel).astype(kind) for b in _blocks(column)]
-    baseline = round((scale.baseline or 0) * factor)
-    return Channel(
-        name=name,
-        samples=np.concatenate([np.empty(0, kind), *parts]),
-        fs=fs,
-        gain=tidy(scale.gain * factor),
-        baseline=baseline,
-        unit=scale.unit,
-        bits=precision.bits,
-        adc_zero=baseline,
-        sentinel=sentinel,
-    )
+    return found

@@ -9,8 +9,9 @@ import numpy as np
 from sparsebeat._support.files import atomic
 from sparsebeat._support.spreadsheet import as_text
 from sparsebeat.errors import InputError
+from sparsebeat.records.precision import tidy
 from sparsebeat.records.record import Channel, Record
-from sparsebeat.records.samples import frame_layout, tidy
+from sparsebeat.records.samples import frame_layout
 from sparsebeat.records.units import NO_UNIT
 
 _CELLS = 2**18

@@ -13,8 +13,8 @@ from sparsebeat.records import limits
 from sparsebeat.records.formats import edf
 from sparsebeat.records.leads import named_as_lead
 from sparsebeat.records.notices import notice
+from sparsebeat.records.precision import simplest, tidy
 from sparsebeat.records.record import IDENTITY, Channel
-from sparsebeat.records.samples import simplest, tidy
 from sparsebeat.records.units import ADC_UNITS, NO_UNIT, Scale, spell_unit
 
 Fields = dict[str, str]

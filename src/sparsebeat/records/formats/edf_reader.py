@@ -18,8 +18,8 @@ from sparsebeat.records.formats.edf_header import Fields, number, whole
 from sparsebeat.records.formats.request import Request
 from sparsebeat.records.formats.wfdb_signals import unpack
 from sparsebeat.records.notices import notice
+from sparsebeat.records.precision import BLOCK
 from sparsebeat.records.record import Record
-from sparsebeat.records.samples import BLOCK
 from sparsebeat.records.stretches import Span
 
 

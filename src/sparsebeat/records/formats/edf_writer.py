@@ -15,8 +15,9 @@ from sparsebeat.records import limits
 from sparsebeat.records.formats import edf, edf_events
 from sparsebeat.records.formats.wfdb_signals import pack
 from sparsebeat.records.notices import notice
+from sparsebeat.records.precision import BLOCK, tidy
 from sparsebeat.records.record import Channel, Record
-from sparsebeat.records.samples import BLOCK, frame_layout, stretch, tidy, value_range
+from sparsebeat.records.samples import frame_layout, stretch, value_range
 
 _RECORD_SAMPLES = 20_480
 """The most samples in a data record, by the standard's advice of 61,440 bytes."""

@@ -25,8 +25,9 @@ from sparsebeat.records.formats.kinds import decode_xml
 from sparsebeat.records.formats.request import Request
 from sparsebeat.records.formats.xml_guard import Dialect, check_xml
 from sparsebeat.records.notices import notice
+from sparsebeat.records.precision import simplest, tidy
 from sparsebeat.records.record import IDENTITY, Channel, Record
-from sparsebeat.records.samples import bits_needed, simplest, tidy
+from sparsebeat.records.samples import bits_needed
 from sparsebeat.records.units import ADC_UNITS, Scale, spell_unit
 
 _PARSERS = {

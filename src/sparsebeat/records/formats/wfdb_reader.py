@@ -27,10 +27,11 @@ from sparsebeat.records.formats.wfdb_header import (
 )
 from sparsebeat.records.formats.wfdb_signals import frames_stored, read_signals, sentinel_of
 from sparsebeat.records.notices import notice
-from sparsebeat.records.record import MILLIVOLTS_PER_UNIT, Channel, Record
-from sparsebeat.records.samples import BLOCK, bits_needed, tidy
+from sparsebeat.records.precision import BLOCK, tidy
+from sparsebeat.records.record import Channel, Record
+from sparsebeat.records.samples import bits_needed
 from sparsebeat.records.stretches import Span
-from sparsebeat.records.units import Scale
+from sparsebeat.records.units import MILLIVOLTS_PER_UNIT, Scale
 
 _DETAIL = re.compile(SIGNAL_COMMENT.format(r"(\d{1,4})", f"({'|'.join(SIGNAL_DETAILS)})", "(.*)"))
 _FINER = 256

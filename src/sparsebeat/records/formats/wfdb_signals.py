@@ -15,7 +15,7 @@ import numpy as np
 from sparsebeat._support.arrays import IntArray
 from sparsebeat.errors import InputError
 from sparsebeat.records.formats.wfdb_header import Signal
-from sparsebeat.records.samples import BLOCK
+from sparsebeat.records.precision import BLOCK
 
 
 class Format(NamedTuple):

@@ -6,8 +6,7 @@ from enum import Enum, auto
 
 from sparsebeat._support.spreadsheet import from_text
 from sparsebeat.records.leads import named_as_lead, named_as_other, words
-from sparsebeat.records.record import MILLIVOLTS_PER_UNIT
-from sparsebeat.records.units import ADC_UNITS, spell_unit
+from sparsebeat.records.units import ADC_UNITS, MILLIVOLTS_PER_UNIT, spell_unit
 
 
 class Role(Enum):

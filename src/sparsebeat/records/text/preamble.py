@@ -13,7 +13,6 @@ from typing import Any
 
 from sparsebeat.errors import InputError
 from sparsebeat.records.leads import named_as_lead
-from sparsebeat.records.record import MILLIVOLTS_PER_UNIT
 from sparsebeat.records.text.cells import SPACES, is_clock, split
 from sparsebeat.records.text.labels import (
     Label,
@@ -26,7 +25,7 @@ from sparsebeat.records.text.labels import (
 )
 from sparsebeat.records.text.layout import Layout
 from sparsebeat.records.text.settings import Settings, read_settings
-from sparsebeat.records.units import ADC_UNITS
+from sparsebeat.records.units import ADC_UNITS, MILLIVOLTS_PER_UNIT
 
 _NO_UNIT = {"", "a.u.", "au", "n.u.", "unitless", "none"}
 _KEYED = re.compile(r"\w+=[\t,; ]")

@@ -13,18 +13,17 @@ from sparsebeat.errors import InputError
 from sparsebeat.records import limits
 from sparsebeat.records.leads import named_as_lead, named_as_other
 from sparsebeat.records.notices import notice
-from sparsebeat.records.record import MILLIVOLTS_PER_UNIT, Channel, Record
-from sparsebeat.records.samples import BLOCK, tidy
+from sparsebeat.records.precision import BLOCK, Precision, assumed_scale, find_precision, tidy
+from sparsebeat.records.record import Channel, Record
 from sparsebeat.records.text.labels import Label, Role
 from sparsebeat.records.text.layout import find_layout
 from sparsebeat.records.text.preamble import describe
-from sparsebeat.records.text.precision import Precision, assumed_scale, find_precision
 from sparsebeat.records.text.rates import Rates
 from sparsebeat.records.text.roles import settle_roles
 from sparsebeat.records.text.store import Store
 from sparsebeat.records.text.table import Table
 from sparsebeat.records.text.timing import Gaps
-from sparsebeat.records.units import ADC_UNITS, NO_UNIT, Scale
+from sparsebeat.records.units import ADC_UNITS, MILLIVOLTS_PER_UNIT, NO_UNIT, Scale
 
 
 def read_text(

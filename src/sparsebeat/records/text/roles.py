@@ -8,10 +8,10 @@ from sparsebeat._support.arrays import Array
 from sparsebeat.errors import InputError
 from sparsebeat.records import plausibility
 from sparsebeat.records.leads import named_as_lead, named_as_other
-from sparsebeat.records.record import MILLIVOLTS_PER_UNIT
 from sparsebeat.records.text import timing
 from sparsebeat.records.text.labels import Label, Role
 from sparsebeat.records.text.table import Table
+from sparsebeat.records.units import MILLIVOLTS_PER_UNIT
 
 
 def settle_roles(table: Table, labels: dict[int, Label]) -> dict[int, Label]:

@@ -8,10 +8,10 @@ import re
 from dataclasses import dataclass, field
 
 from sparsebeat.records.leads import named_as_lead
-from sparsebeat.records.record import MILLIVOLTS_PER_UNIT
-from sparsebeat.records.samples import tidy
+from sparsebeat.records.precision import tidy
 from sparsebeat.records.text.cells import value
 from sparsebeat.records.text.labels import SECONDS_PER_UNIT, impersonal, is_heading, known_unit
+from sparsebeat.records.units import MILLIVOLTS_PER_UNIT
 
 _LONGEST = 500
 _GAP = r"""[\s"':=,;|]"""

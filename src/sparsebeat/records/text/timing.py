@@ -8,7 +8,7 @@ import numpy as np
 
 from sparsebeat._support.arrays import Array, IntArray
 from sparsebeat.records import limits
-from sparsebeat.records.text.precision import decimals_needed
+from sparsebeat.records.precision import decimals_needed
 
 _RARE = 0.02
 """Steps of a size that is rarer than this come from lost or repeated rows, not from rounding."""

@@ -1,15 +1,22 @@
-"""Finds the whole numbers that hold a column's decimal values exactly."""
+"""Finds the integers that hold a column's decimal values exactly."""
 
 import math
 from collections.abc import Callable, Iterator
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
+from functools import partial
+from typing import Any
 
 import numpy as np
+from numpy.typing import NDArray
 
 from sparsebeat._support.arrays import Array, IntArray
 from sparsebeat.errors import InputError
 from sparsebeat.records.units import ADC_UNITS, Scale
 
+Column = NDArray[Any]
+
+BLOCK = 2**20
+"""Samples handled at a time, so that temporary arrays stay small."""
 _LARGEST = 2**31 - 1
 _MILLIVOLT_PEAKS = (0.05, 20.0)
 """Values with no unit are read as mV only if their peak lies in this range."""
@@ -92,3 +99,66 @@ def assumed_scale(precisions: list[Precision], stated_as_adc: bool = False) -> t
             "pass --unit with V, mV, uV or adu"
         )
     return Scale("mV"), "it gives no unit, and is read as mV; --unit gives another"
+
+
+def float_blocks(column: Column) -> Iterator[Array]:
+    """Yield the values as floats, with NaN where they are missing."""
+    for start in range(0, len(column), BLOCK):
+        block = column[start : start + BLOCK].astype(float)
+        block[np.isinf(block)] = np.nan
+        yield block
+
+
+def column_precision(column: Column) -> Precision:
+    """Return the precision of an array of any real type."""
+    blocks = partial(float_blocks, column)
+    if column.dtype.kind == "f" and column.itemsize < 8:
+        # The float nearest to 0.145 is not 0.145, and its further digits mean nothing.
+        tolerance = float(np.finfo(column.dtype).eps) / 2
+        decimals = max(decimals_needed(b[~np.isnan(b)], 20, tolerance) for b in blocks())
+        found = find_precision(lambda: (block.round(decimals) for block in blocks()))
+    else:
+        found = find_precision(blocks)
+    found = found or Precision(0, 1, 0.0, 1, False)
+    return replace(found, step=1) if found.decimals <= 0 else found
+
+
+def digitize(column: Column, precision: Precision, scale: Scale) -> dict[str, Any]:
+    """Return the fields of a `Channel` that hold a column's values as integers."""
+    factor = 10.0**precision.decimals / (1 if scale.baseline else precision.step)
+    kind = np.int16 if precision.peak * factor < 2**15 - 1 else np.int32
+    sentinel = int(np.iinfo(kind).min)
+    parts = [
+        np.nan_to_num(np.rint(block * factor), nan=sentinel).astype(kind)
+        for block in float_blocks(column)
+    ]
+    baseline = tidy_baseline((scale.baseline or 0) * factor)
+    return {
+        "samples": np.concatenate([np.empty(0, kind), *parts]),
+        "gain": tidy(scale.gain * factor),
+        "baseline": baseline,
+        "unit": scale.unit,
+        "bits": precision.bits,
+        "adc_zero": round(baseline),
+        "sentinel": sentinel,
+    }
+
+
+def simplest(number: float, relative_error: float) -> float:
+    """Return the number with the fewest digits within the error, which counts up to 0.01 %."""
+    for digits in range(1, 13):
+        short = float(f"{number:.{digits}g}")
+        if abs(short - number) <= abs(number) * min(relative_error, 1e-4):
+            return short
+    return tidy(number)
+
+
+def tidy(number: float) -> float:
+    """Drop the rounding error of a product or quotient, so that 1 / 0.005 is 200."""
+    return float(f"{number:.13g}")
+
+
+def tidy_baseline(steps: float) -> float:
+    """Return a baseline to a millionth of an ADC step, and as an `int` if it is whole."""
+    steps = round(float(steps), 6)
+    return int(steps) if steps.is_integer() else steps
