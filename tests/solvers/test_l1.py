@@ -9,7 +9,7 @@ from sparsebeat.bases.wavelets import dwt
 from sparsebeat.decoders.convex import decay_weights, scales
 from sparsebeat.errors import InputError
 from sparsebeat.sensing.matrices import bernoulli
-from sparsebeat.solvers.l1 import MAX_ITERATIONS, L1Solver
+from sparsebeat.solvers.l1 import GAP, MAX_ITERATIONS, L1Solver
 
 N, M, LEVEL = 256, 80, 4
 SCALES = scales(N, "db4", LEVEL)
@@ -106,7 +106,7 @@ def test_the_solution_does_not_depend_on_the_unit(problem, unit):
 
 
 def test_long_epochs_do_not_diverge_where_the_matrix_is_square(ecg):
-    # There rounding to 16 bits would lift V's norm above 1 soonest.
+    # There rounding would lift V's norm above 1 soonest.
     y = ecg[: 6 * N].reshape(6, N)
     solution = L1Solver(dwt(np.eye(N), "db4", LEVEL)).solve(y, gap=0)
     assert solution.iterations.max() == MAX_ITERATIONS
@@ -120,10 +120,14 @@ def test_a_signal_has_the_same_solution_in_any_company(problem):
     crowd, same = solver.solve(np.tile(y, (30, 1)), 0.2), 0
     for row in range(-len(y), 0):
         alone = solver.solve(y[[row]], 0.2)
-        # Rounding may decide whether a gap just at the tolerance ends the solve.
+        found = [alone.coefficients[0], crowd.coefficients[row]]
+        values = objective(matrix, y[row], WEIGHTS["decaying"], 0.2, np.array(found))
+        assert values[0] == pytest.approx(values[1], rel=GAP)
+        # BLAS rounds one row unlike many, which can decide whether a gap just at the tolerance
+        # ends the solve. Coefficients are therefore compared where both stop at the same restart.
         if alone.iterations == crowd.iterations[row]:
             scale, same = np.abs(alone.coefficients).max(), same + 1
-            assert crowd.coefficients[row] == pytest.approx(alone.coefficients[0], abs=1e-5 * scale)
+            assert found[1] == pytest.approx(found[0], abs=1e-5 * scale)
     assert same >= len(y) - 2
 
 

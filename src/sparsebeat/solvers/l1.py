@@ -20,9 +20,8 @@ import numpy as np
 
 from sparsebeat._support.arrays import Array, BoolArray, IntArray
 from sparsebeat.errors import InputError
-from sparsebeat.solvers.l1_kernel import FULL_SCALE, iterate
+from sparsebeat.solvers.l1_kernel import GROUP, iterate
 from sparsebeat.solvers.lanes import LANES, aligned_zeros, tile_count
-from sparsebeat.solvers.shorts import GROUP
 
 GAP = 1e-3
 MAX_ITERATIONS = 4000
@@ -103,11 +102,8 @@ class L1Solver:
         padding = (0, tile_count(self._rank) * LANES - self._rank)
         self._whiten = np.pad(left[:, kept] / singular, ((0, 0), padding))
         self._singular = np.pad(singular, padding, "edge")
-        self._columns = (reduced.T @ self._whiten).astype(np.float32)
-        self._shorts = aligned_zeros(self._columns.shape, np.int16)
-        # Rounding adds less than this to V's norm. Were that above 1, a long epoch would diverge.
-        headroom = np.sqrt(self._columns.shape).sum() / 2
-        self._shorts[:] = np.rint(self._columns * np.float32(FULL_SCALE - headroom))
+        self._columns = aligned_zeros((len(weights), len(self._singular)), np.float32)
+        self._columns[:] = reduced.T @ self._whiten
         self._free_atoms = free
 
     def solve(
@@ -192,7 +188,7 @@ class L1Solver:
         targets, slack, steps, sparse, residuals, multipliers, pulls = now
         changes, moved = np.empty_like(targets), np.empty_like(steps)
         damping, misses = steps / (steps + slack), residuals - slack * multipliers
-        problem = self._shorts, self._costs, steps.ravel(), damping, misses, pulls
+        problem = self._columns, self._costs, steps.ravel(), damping, misses, pulls
         iterate(length, watch, *problem, sparse, changes, moved.ravel(), *self._room())
         multipliers += changes / (2 * steps)
         np.subtract(targets, sparse @ self._columns, out=residuals)
@@ -201,11 +197,10 @@ class L1Solver:
         dual_moved = np.sqrt(np.vecdot(changes, changes))[:, None] / 2
         steps *= ((moved + 1e-7) / (dual_moved + 1e-7)) ** 0.25
 
-    def _room(self) -> tuple[Array, ...]:
+    def _room(self) -> tuple[IntArray, Array]:
         """Return the arrays that `iterate` works in."""
-        size = tile_count(max(self._shorts.shape) + GROUP) * LANES
-        kinds = {np.int64: (size,), np.float32: (6, size), np.int16: (size,), np.int32: (size,)}
-        return tuple(aligned_zeros(shape, kind) for kind, shape in kinds.items())
+        size = tile_count(max(self._columns.shape) + GROUP) * LANES
+        return np.zeros(size, np.int64), aligned_zeros((7, size), np.float32)
 
     # Objectives and bounds are in units of λ, so they hold for basis pursuit too.
 

@@ -4,38 +4,28 @@ With V the whitened matrix, whose rows are orthonormal, the point of iteration t
 
     anchor + Vᵀ lift + t / (t + 1) · trail.
 
-`lift` has one entry a measurement, and `trail` is zero on atoms that have not yet passed the
+`lift` has one entry per measurement, and `trail` is zero on atoms that have not yet passed the
 threshold. So an atom that stays below it needs no work. Both are changes since the epoch began,
-which shrink as the solve converges, and so their products with V need only 16 bits.
+which shrink as the solve converges, and their rounding errors with them.
 """
+
+from typing import Any
 
 import numpy as np
 
 from sparsebeat._support.arrays import Array, IntArray
 from sparsebeat._support.compiling import kernel
-from sparsebeat.solvers.shorts import GROUP, add_rows, dot_rows
+from sparsebeat.solvers.lanes import LANES, filled, load, store, total
 
-FULL_SCALE = 2**15 - 1
-"""Stands for 1 in V, and for a vector's norm. Then no product of the two overflows 32 bits."""
-
-
-@kernel(error_model="numpy", fastmath={"contract", "reassoc"}, _nrt=False)
-def _shorten(values: Array, count: int, shorts: IntArray) -> float:
-    """Round the first `count` values to 16 bits; return the unit of their product with V."""
-    squares = np.float32(1e-30)
-    for i in range(count):
-        squares += values[i] * values[i]
-    scale = np.float32(FULL_SCALE) / np.sqrt(squares)
-    for i in range(count):
-        shorts[i] = np.int32(np.rint(values[i] * scale))
-    return np.float32(1 / FULL_SCALE) / scale
+GROUP = 4
+"""Atoms taken in one pass, which spares loads and stores of the vectors that they share."""
 
 
 @kernel(error_model="numpy", fastmath={"contract", "nnan", "nsz"}, _nrt=False)
 def iterate(
     length: int,
     watch: float,
-    columns: IntArray,
+    columns: Array,
     costs: Array,
     steps: Array,
     damping: Array,
@@ -45,62 +35,89 @@ def iterate(
     corrections: Array,
     moved: Array,
     listed: IntArray,
-    floats: Array,
-    shorts: IntArray,
-    sums: IntArray,
+    work: Array,
 ) -> None:
     """Run `length` iterations on each signal, from the anchor `sparse` + step · `pulls`.
 
-    Only atoms in use take part, and those whose pull reaches the share `watch` of their cost.
-    `sparse` is advanced by the distance `moved`, and `corrections` gets the last reflection
-    through the fit. The last four arguments are room to work in.
+    Only atoms in use take part, and those whose correlation reaches the share `watch` of their
+    cost. `sparse` is advanced by the distance `moved`, and `corrections` gets the last reflection
+    through the fit. The last two arguments are work space.
     """
-    m = misses.shape[1]
-    anchor, limit, old, new = floats[0], floats[1], floats[2], floats[3]
-    trail, lift = floats[4], floats[5]
+    anchor, limit, old, new, trail = work[0], work[1], work[2], work[3], work[4]
+    lift, measured_trail = work[5], work[6]
     for row in range(len(steps)):
         step, own, pull = steps[row], sparse[row], pulls[row]
         miss, damp, correction = misses[row], damping[row], corrections[row]
-        size = used = 0
-        for i in range(len(costs)):  # Without a branch, which could not be predicted.
-            listed[size] = i
-            size += (own[i] != 0) | (abs(pull[i]) >= watch * costs[i])
+        size = _list_watched(own, pull, costs, watch, listed)
         for k in range(size):
             i = listed[k]
             anchor[k], limit[k], old[k] = own[i] + step * pull[i], step * costs[i], own[i]
-            trail[k] = sums[k] = 0
-        for j in range(m):
-            lift[j] = 0
+            trail[k] = 0
+        for k in range(size, size + GROUP):  # These fill the last group, and stay at zero.
+            anchor[k], limit[k], old[k], trail[k] = 0, np.inf, 0, 0
+        for j in range(len(miss)):
+            lift[j] = measured_trail[j] = 0
 
+        groups = -(-size // GROUP)
         for count in range(length):
             share = np.float32(count / (count + 1))
-            unit = _shorten(lift, m, shorts)
-            dot_rows(columns, listed, size if count else 0, shorts, sums)
-            for k in range(size):
-                value = anchor[k] + unit * np.float32(sums[k]) + share * trail[k]
-                new[k] = value - min(max(value, -limit[k]), limit[k])
-                trail[k] = np.float32(2) * (new[k] - old[k]) - share * trail[k]
-            for k in range(used, size):  # Atoms with a trail move to the front.
-                if trail[np.uint64(k)] != 0:
-                    listed[used], listed[k] = listed[k], listed[used]
-                    for kind in range(5):
-                        floats[kind, used], floats[kind, k] = floats[kind, k], floats[kind, used]
-                    used += 1
-
-            unit = _shorten(trail, used, shorts)
-            for k in range(GROUP):
-                shorts[used + k] = 0
-            for j in range(m):
-                sums[j] = 0
-            add_rows(columns, listed, used, shorts, sums[:m])
+            # A group's columns serve both products while they are in the cache. The passes run to
+            # and fro, so that each starts on what the cache still holds.
+            for turn in range(groups):
+                first = GROUP * (groups - 1 - turn if count % 2 else turn)
+                group = listed[first], listed[first + 1], listed[first + 2], listed[first + 3]
+                lifted = _project(columns, group, lift, len(miss) if count else 0)
+                in_use = False
+                for member in range(GROUP):
+                    k = np.uint64(first + member)
+                    value = anchor[k] + lifted[member] + share * trail[k]
+                    new[k] = value - min(max(value, -limit[k]), limit[k])
+                    trail[k] = np.float32(2) * (new[k] - old[k]) - share * trail[k]
+                    in_use |= trail[k] != 0
+                if in_use:
+                    _accumulate(columns, group, trail[first:], measured_trail)
             share = np.float32((count + 1) / (count + 2))
-            for j in range(m):
-                seen = unit * np.float32(sums[j]) - lift[j]
-                correction[j] = np.float32(2) * damp[j] * (miss[j] - seen)
-                lift[j] = share * (correction[j] - lift[j])
+            for j in range(len(miss)):
+                correction[j] = np.float32(2) * damp[j] * (miss[j] - measured_trail[j] + lift[j])
+                lift[j], measured_trail[j] = share * (correction[j] - lift[j]), 0
 
         squares = np.float32(0)
-        for k in range(used):
+        for k in range(size):
             own[listed[k]] = new[k]
             squares += (new[k] - old[k]) * (new[k] - old[k])
         moved[row] = np.sqrt(squares)
+
+
+@kernel(forceinline=True, _nrt=False)
+def _list_watched(own: Array, pull: Array, costs: Array, watch: float, listed: IntArray) -> int:
+    """List the atoms in use, and after them those near their threshold; return how many."""
+    size = 0
+    for i in range(len(costs)):  # Without a branch, which could not be predicted.
+        listed[size] = i
+        size += own[i] != 0
+    for i in range(len(costs)):
+        listed[size] = i
+        size += (own[i] == 0) & (abs(pull[i]) >= watch * costs[i])
+    return size
+
+
+@kernel(forceinline=True, _nrt=False)
+def _project(columns: Array, group: Any, vector: Array, length: int) -> Any:
+    """Return the inner product of each of a group's columns with `vector[:length]`."""
+    a = b = c = d = filled(vector, 0)
+    for j in range(0, length, LANES):
+        part = load(vector, j)
+        a = a + load(columns, (group[0], j)) * part
+        b = b + load(columns, (group[1], j)) * part
+        c = c + load(columns, (group[2], j)) * part
+        d = d + load(columns, (group[3], j)) * part
+    return total(a), total(b), total(c), total(d)
+
+
+@kernel(forceinline=True, _nrt=False)
+def _accumulate(columns: Array, group: Any, weights: Array, out: Array) -> None:
+    """Add a group's columns, each times its weight, to `out`."""
+    a, b, c, d = weights[0], weights[1], weights[2], weights[3]
+    for j in range(0, columns.shape[1], LANES):
+        part = load(out, j) + load(columns, (group[0], j)) * a + load(columns, (group[1], j)) * b
+        store(out, j, part + load(columns, (group[2], j)) * c + load(columns, (group[3], j)) * d)

@@ -77,11 +77,6 @@ def bits_of(vector: Numbers) -> Numbers:
     return vector.view(f"i{vector.itemsize}")
 
 
-def as_floats(vector: Numbers) -> Numbers:
-    """Return 32-bit integers in single precision."""
-    return vector.astype(np.float32)
-
-
 def picked(vector: Numbers, lanes: tuple[int, ...]) -> Numbers:
     """Return the vector's lanes in another order, which should be a constant."""
     return vector[list(lanes)]
@@ -171,7 +166,6 @@ type_callable(if_less)(lambda _: lambda a, b, then, other: _first_vector(then, o
 type_callable(total)(lambda _: lambda vector: vector.dtype)
 type_callable(largest)(lambda _: lambda vector: vector.dtype)
 type_callable(bits_of)(lambda _: lambda vector: _integers_like(vector))
-type_callable(as_floats)(lambda _: lambda vector: Vector(types.float32, vector.count))
 type_callable(picked)(lambda _: lambda vector, lanes: vector)
 type_callable(less_bits)(lambda _: lambda a, b: types.int64)
 type_callable(abs)(lambda _: lambda vector: _first_vector(vector))
@@ -199,7 +193,7 @@ def _shuffled(builder: Any, vector: Any, lanes: Any) -> Any:
     return builder.shuffle_vector(vector, vector, order)
 
 
-def spread(context: Any, builder: Any, value: Any, kind: Any, vector: Vector) -> Any:
+def _broadcast(context: Any, builder: Any, value: Any, kind: Any, vector: Vector) -> Any:
     """Return a vector as it is, and a number in every lane."""
     if kind == vector:
         return value
@@ -210,7 +204,7 @@ def spread(context: Any, builder: Any, value: Any, kind: Any, vector: Vector) ->
 
 
 def _operands(context: Any, builder: Any, kinds: Any, values: Any, vector: Any) -> list[Any]:
-    return [spread(context, builder, *pair, vector) for pair in zip(values, kinds, strict=True)]
+    return [_broadcast(context, builder, *pair, vector) for pair in zip(values, kinds, strict=True)]
 
 
 @lower_builtin(load, types.Array, types.VarArg(types.Any))
@@ -236,7 +230,7 @@ def _prefetch(context: Any, builder: Any, signature: Any, arguments: Any) -> Any
 
 @lower_builtin(filled, types.Array, types.VarArg(types.Any))
 def _filled(context: Any, builder: Any, signature: Any, arguments: Any) -> Any:
-    return spread(context, builder, arguments[1], signature.args[1], signature.return_type)
+    return _broadcast(context, builder, arguments[1], signature.args[1], signature.return_type)
 
 
 @lower_builtin(if_less, types.Any, types.Any, types.Any, types.Any)
@@ -252,11 +246,6 @@ def _if_less(context: Any, builder: Any, signature: Any, arguments: Any) -> Any:
 @lower_builtin(bits_of, Vector)
 def _bits_of(context: Any, builder: Any, signature: Any, arguments: Any) -> Any:
     return builder.bitcast(arguments[0], context.get_value_type(_integers_like(signature.args[0])))
-
-
-@lower_builtin(as_floats, Vector)
-def _as_floats(context: Any, builder: Any, signature: Any, arguments: Any) -> Any:
-    return builder.sitofp(arguments[0], context.get_value_type(signature.return_type))
 
 
 @lower_builtin(picked, Vector, types.UniTuple)

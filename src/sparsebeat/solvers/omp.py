@@ -40,36 +40,10 @@ class Stage(NamedTuple):
 
     columns: int
     """C: only atoms below this index are searched."""
-    energy: float
-    """P: the share 1 - ||r||² / ||y||² to reach."""
+    energy: float | Array
+    """P: the share 1 - ||r||² / ||y||² to reach; one for all signals, or one for each."""
     iterations: int
     """I: the most atoms that the stage may add."""
-
-
-class Plan(NamedTuple):
-    """Stages as a kernel takes them, and what counts as zero in its precision."""
-
-    columns: IntArray
-    shares: Array
-    iterations: IntArray
-    tiny: float
-    """As a share of the largest correlation."""
-    least_novelty: float
-    """An atom with no more of its energy outside the span of those chosen depends on them."""
-
-
-def plan(stages: Sequence[Stage], atoms: int, precision: type) -> Plan:
-    """Return the stages for a dictionary of so many atoms."""
-    columns, shares, iterations = map(np.array, zip(*stages, strict=True))
-    tiny = ROUNDING_MARGIN * float(np.finfo(precision).eps)
-    return Plan(
-        np.minimum(columns, atoms),
-        # All of the energy is never reached but by rounding, which must not end a stage.
-        np.where(shares < 1, shares, np.inf),
-        np.minimum(iterations, atoms),
-        tiny,
-        ROUNDING_MARGIN * tiny,
-    )
 
 
 def pursue(gram: Array, correlations: Array, energies: Array, stages: Sequence[Stage]) -> Array:
@@ -86,10 +60,15 @@ def pursue(gram: Array, correlations: Array, energies: Array, stages: Sequence[S
             f"{correlations.shape} for {len(energies)} signals."
         )
     precision = np.float32 if gram.dtype == np.float32 else np.float64
-    limits = plan(stages, atoms, precision)
+    tiny = ROUNDING_MARGIN * float(np.finfo(precision).eps)
+    columns = np.minimum([stage.columns for stage in stages], atoms)
+    iterations = np.minimum([stage.iterations for stage in stages], atoms)
+    shares = np.column_stack([np.full(len(energies), stage.energy, float) for stage in stages])
+    # All of the energy is never reached but by rounding, which must not end a stage.
+    shares[shares >= 1] = np.inf
     # Signals of unit energy stay within the range of single precision.
     norms = np.sqrt(np.where(energies > 0, energies, 1.0))[:, None]
-    tiles, depth = tile_count(atoms), tile_count(min(limits.iterations.sum(), atoms) + 1)
+    tiles, depth = tile_count(atoms), tile_count(min(iterations.sum(), atoms) + 1)
     capacity = depth * LANES
     starts = aligned_zeros((len(norms), tiles * LANES), precision)
     np.divide(correlations, norms, out=starts[:, :atoms])
@@ -99,8 +78,9 @@ def pursue(gram: Array, correlations: Array, energies: Array, stages: Sequence[S
     _pursue_all(
         np.ascontiguousarray(gram, precision),
         starts,
-        limits.tiny * np.abs(starts).max(axis=1, initial=0),
-        limits,
+        tiny * np.abs(starts).max(axis=1, initial=0),
+        (columns, shares, iterations),
+        ROUNDING_MARGIN * tiny,
         aligned((tiles, capacity, LANES), precision),
         aligned_zeros((2 * depth + tile_count(tiles), capacity, LANES), precision),
         np.full((atoms, tiles + 1), -1, np.int16),
@@ -141,7 +121,8 @@ def _pursue_all(
     gram: Array,
     starts: Array,
     floors: Array,
-    limits: Plan,
+    stages: tuple[IntArray, Array, IntArray],
+    dependent: float,
     kept: Array,
     factor: Array,
     lists: IntArray,
@@ -153,11 +134,14 @@ def _pursue_all(
 ) -> None:
     """Fill `coefficients`. The arguments from `kept` to `by_atom` are work space.
 
+    Correlations below a signal's entry of `floors` count as zero. An atom with no more than the
+    share `dependent` of its energy outside the span of those chosen is passed over.
+
     A slot is an atom's place in the order of choice. `kept[tile]` holds the `counts[tile]`
     tiles of the chosen rows of G that are not zero, and `slots[tile]` says whose they are.
     `lists[atom]` lists those tiles of a row, once it has been chosen, and ends in -1.
     """
-    columns, shares, iterations, _, least_novelty = limits
+    columns, shares, iterations = stages
     atoms, tiles, depth = len(gram), len(counts), kept.shape[1] // LANES
     # T in tiles, its transpose, and the largest entry of each tile of the chosen rows of G.
     by_rows, by_columns, peaks = factor, factor[depth:], factor[2 * depth :]
@@ -183,7 +167,7 @@ def _pursue_all(
                 bounds[tile] = np.inf
 
             limit = chosen + iterations[stage]
-            while chosen < limit and explained < shares[stage]:
+            while chosen < limit and explained < shares[signal, stage]:
                 # The most promising tile goes first, to set a high bar for the others.
                 tile = 0
                 for other in range(width):
@@ -221,7 +205,7 @@ def _pursue_all(
                     prefetch(row, tile * LANES)
                     prefetch(row, tile * LANES + LANES // 2)
 
-                # What is left of the atom outside the span of those chosen.
+                # The squared norm of the atom's component orthogonal to those chosen.
                 last = 0
                 for entry in range(counts[winner]):
                     slot = touching[np.uint32(last)] = slots[winner, entry]
@@ -237,7 +221,7 @@ def _pursue_all(
                 novelty = np.float64(row[best])
                 for slot in range(chosen):
                     novelty -= projection[slot] * projection[slot]
-                if novelty <= least_novelty * row[best]:
+                if novelty <= dependent * row[best]:
                     continue
 
                 # The new row of T.

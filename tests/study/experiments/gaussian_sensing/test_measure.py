@@ -35,8 +35,7 @@ def test_nested_matrices_give_what_each_gives_by_itself(ecg, wavelet):
     y, counts = (phi @ ecg[:2048].reshape(2, -1).T).T, [200, 200, 341, 512]
     for m, found in zip(counts, recover_nested(y, phi, counts, decoder), strict=True):
         alone = decoder.recover(y[:, :m], phi[:m].toarray(), 360).signals
-        # To a microvolt, since the nested pursuit rounds its matrix to 16 bits.
-        np.testing.assert_allclose(found, alone, atol=1e-3)
+        np.testing.assert_allclose(found, alone, atol=1e-4)
 
 
 def test_absent_records_give_way_to_the_most_and_least_compressible(snippets, settings):

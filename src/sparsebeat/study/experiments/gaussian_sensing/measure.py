@@ -5,7 +5,7 @@ every m meets `trials` independent matrices, while the Gram matrix is carried fr
 one m to the next.
 """
 
-from itertools import product
+from itertools import pairwise, product
 from typing import Any
 
 import numpy as np
@@ -20,7 +20,7 @@ from sparsebeat.decoders.greedy import TompDecoder, synthesise
 from sparsebeat.errors import InputError
 from sparsebeat.metrics import centred_energy, energy, error_budget, r2
 from sparsebeat.sensing.matrices import sparse_gaussian
-from sparsebeat.solvers.nested import pursue_nested
+from sparsebeat.solvers.omp import pursue
 from sparsebeat.study.data.snippets import Snippets
 from sparsebeat.study.experiments.gaussian_sensing.estimates import estimate
 from sparsebeat.study.experiments.shared.batches import Batch
@@ -81,12 +81,15 @@ def further_windows(snippets: Snippets, chosen: pd.DataFrame, count: int) -> Sni
 
 def recover_nested(y: Array, phi: csr_array, counts: list[int], decoder: TompDecoder) -> Array:
     """Return what `decoder` recovers from the first m measurements, for each ascending m."""
-    basis, length = decoder.basis(*phi.shape), phi.shape[1]
-    stages, atoms = decoder.plan(*phi.shape), basis.matrix.shape[1]
-    found = np.concatenate(list(pursue_nested(basis.measured(phi), y, counts, stages, atoms)))
-    return synthesise(found, length, decoder.wavelet, decoder.level).reshape(
-        len(counts), len(y), length
-    )
+    basis, stages = decoder.basis(*phi.shape), decoder.plan(*phi.shape)
+    sensed, atoms = basis.measured(phi), basis.matrix.shape[1]
+    gram, found = np.zeros((sensed.shape[1],) * 2, np.float32), []
+    for done, m in pairwise([0, *counts]):
+        gram += sensed[done:m].T @ sensed[done:m]
+        correlations = y[:, :m].astype(np.float32) @ sensed[:m, :atoms]
+        coefficients = pursue(gram[:atoms], correlations, energy(y[:, :m]), stages)
+        found.append(synthesise(coefficients, phi.shape[1], decoder.wavelet, decoder.level))
+    return np.array(found)
 
 
 def choose_records(snippets: Snippets, settings: dict[str, Any]) -> pd.DataFrame:
