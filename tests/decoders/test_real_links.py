@@ -43,7 +43,7 @@ def test_the_past_helps(ecg):
     assert error(x, recover(x @ phi.T, phi, delay=3)) < 0.9 * error(x, alone)
 
 
-@pytest.mark.parametrize("phi", [PHI, SAMPLES], ids=["sums", "samples"])
+@pytest.mark.parametrize("phi", [PHI, SAMPLES], ids=["dense", "samples"])
 @pytest.mark.parametrize("share", [0, 0.02, 0.1])
 def test_estimated_noise_does_about_as_well_as_the_true_level(x, phi, share):
     noise = share * np.linalg.norm(phi[0])
@@ -72,7 +72,7 @@ def test_a_window_that_was_lost_whole_stays_missing_and_the_rest_decode(x, optio
     assert error(x[rest], found[rest]) < 1.5 * error(x[rest], recover(y, PHI, **options)[rest])
 
 
-@pytest.mark.parametrize("phi", [PHI[:16], SAMPLES], ids=["sums", "samples"])
+@pytest.mark.parametrize("phi", [PHI[:16], SAMPLES], ids=["dense", "samples"])
 def test_nothing_received_is_nothing_drawn(phi):
     y = np.zeros((6, len(phi)))
     found = recover(y, phi, lost=y == 0, noise="auto", return_error=True)

@@ -1,16 +1,16 @@
 import numpy as np
 import pytest
 
-from sparsebeat.sensing.design import REACH, Law, _downhill
+from sparsebeat.sensing.design import REACH, SignalModel, _downhill
 
-LAW = Law(0.01 * 0.98 ** np.arange(500), 0.9 ** np.arange(500))
+MODEL = SignalModel(0.01 * 0.98 ** np.arange(500), 0.9 ** np.arange(500))
 
 
 @pytest.mark.parametrize("confusion", [0, 0.5])
 def test_downhill_is_the_gradient_of_the_cost_written_out(confusion):
     rng, n, starts = np.random.default_rng(0), 60, np.array([20, 35, 50, 80])
-    background, burst = LAW.background(np.arange(n)), LAW.bursts(np.arange(-REACH, REACH) + 0.5)
-    covariances = background + LAW.bursts(np.arange(n) + REACH + 0.5 - starts[:, None])
+    background, burst = MODEL.background(np.arange(n)), MODEL.bursts(np.arange(-REACH, REACH) + 0.5)
+    covariances = background + MODEL.bursts(np.arange(n) + REACH + 0.5 - starts[:, None])
 
     def cost(rows):
         seen = rows @ covariances @ rows.T

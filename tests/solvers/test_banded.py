@@ -37,7 +37,7 @@ def test_rows_within_the_band_give_the_dense_solution_too():
     assert found == pytest.approx(expected, abs=1e-8)
 
 
-def test_a_law_that_is_the_same_everywhere_is_factorised_less_often(monkeypatch):
+def test_a_stationary_prior_is_factorised_less_often(monkeypatch):
     rng, windows, calls = np.random.default_rng(0), 12, []
     band = np.zeros(((windows + 2) * WIDTH, WIDTH))
     band[:, :2] = 2.01, -1
@@ -53,7 +53,7 @@ def test_a_law_that_is_the_same_everywhere_is_factorised_less_often(monkeypatch)
     assert 4 <= len(calls) < windows
 
 
-def test_a_field_that_is_no_law_or_too_short_is_refused():
+def test_a_field_that_is_indefinite_or_too_short_is_refused():
     problem = np.ones((1, 1)), np.ones((1, 8)), np.ones(1)
     with pytest.raises(np.linalg.LinAlgError):
         posterior_mean(Field(np.zeros((72, WIDTH)), np.zeros(72)), *problem)

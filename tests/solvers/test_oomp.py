@@ -15,8 +15,8 @@ def appendix_a(atoms, signal, budget, first):
     chosen, errors, residual = [], [], signal.copy()
     directions = duals = np.zeros((0, len(signal)))
     while not chosen or residual @ residual > budget:
-        novelty = 1 - ((atoms @ directions.T) ** 2).sum(axis=1)
-        gains = np.where(novelty > 1e-10, (atoms @ residual) ** 2 / np.maximum(novelty, 1e-10), 0)
+        left = 1 - ((atoms @ directions.T) ** 2).sum(axis=1)
+        gains = np.where(left > 1e-10, (atoms @ residual) ** 2 / np.maximum(left, 1e-10), 0)
         chosen.append(gains.argmax() if chosen or first is None else first)
         atom = new = atoms[chosen[-1]]
         for _ in range(2):

@@ -51,7 +51,7 @@ def _refit(
     users: IntArray,
     weights: Array,
     old: Array,
-    pulled: Array,
+    product: Array,
 ) -> None:
     """Make each atom the first right singular vector of what the others leave of its users.
 
@@ -63,18 +63,18 @@ def _refit(
             old[i] = atom[i]
         for _ in range(POWER_STEPS):
             for i in range(len(atom)):
-                pulled[i] = 0
+                product[i] = 0
             for entry in entries:
                 row, weight = residuals[users[entry]], weights[entry]
                 along = _along(row, weight, old, atom)
                 for i in range(len(atom)):
-                    pulled[i] += along * (row[i] + weight * old[i])
-            norm = np.sqrt(_along(pulled, 0.0, old, pulled))
+                    product[i] += along * (row[i] + weight * old[i])
+            norm = np.sqrt(_along(product, 0.0, old, product))
             if norm == 0:
                 break
-            agreement = _along(pulled, 0.0, old, atom) / norm
+            agreement = _along(product, 0.0, old, atom) / norm
             for i in range(len(atom)):
-                atom[i] = pulled[i] / norm
+                atom[i] = product[i] / norm
             if 1 - agreement < POWER_TOLERANCE:
                 break
         for entry in entries:

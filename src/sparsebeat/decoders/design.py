@@ -15,7 +15,7 @@ from sparsebeat._support.arrays import Array, BoolArray, IntArray
 from sparsebeat.decoders.prior import RATE, WIDTH, Prior, check_rate, load_prior
 from sparsebeat.decoders.regridding import interpolation
 from sparsebeat.errors import InputError
-from sparsebeat.sensing.design import Law, design_rows, design_samples, ternary
+from sparsebeat.sensing.design import SignalModel, design_rows, design_samples, ternary
 from sparsebeat.solvers.mixture import Mixture, mean_free_basis
 
 QUIET_SHARE, LOUD_SHARE = 0.8, 0.15
@@ -25,7 +25,7 @@ LEAK = 1e-2
 BLOCK_SECONDS = 0.75
 """A window is designed in blocks of about this length, since a block holds one beat."""
 PER_SECOND, LOUDNESS, CONFUSION = (22.5, 36.5, 54), (1.4, 8, 8), (0.4, 0.7, 0)
-"""With few measurements a second the complexes must be found first, and with more they can be
+"""With few measurements per second the complexes must be found first, and with more they can be
 drawn: their variance counts `LOUDNESS` times. With many, none is misplaced."""
 LONGEST = 8192
 
@@ -52,14 +52,14 @@ def design_matrix(
         InputError: if an argument cannot be used. The message names the cause.
     """
     _check(m, n, fs, seed)
-    law, rng = _law(load_prior(prior).plain), np.random.default_rng(seed)
-    law = law._replace(loud=np.interp(m * fs / n, PER_SECOND, LOUDNESS) * law.loud)
+    model, rng = _signal_model(load_prior(prior).plain), np.random.default_rng(seed)
+    model = model._replace(loud=np.interp(m * fs / n, PER_SECOND, LOUDNESS) * model.loud)
     confusion = float(np.interp(m * fs / n, PER_SECOND, CONFUSION))
 
     @cache
     def block(rows: int, length: int) -> IntArray:
         inner = max(1, round(length * RATE / fs))
-        designed = design_rows(law, min(rows, inner), min(inner, 2 * int(RATE)), confusion, rng)
+        designed = design_rows(model, min(rows, inner), min(inner, 2 * int(RATE)), confusion, rng)
         resampled = designed @ interpolation(length, designed.shape[1]).T
         return ternary(np.pad(resampled, ((0, rows - len(resampled)), (0, 0))))
 
@@ -78,9 +78,9 @@ def design_pattern(
         The ascending indices. Their matrix, for `recover`, is `np.eye(n)[pattern]`.
     """
     _check(m, n, fs, seed)
-    law = _law(load_prior(prior).plain)
+    model = _signal_model(load_prior(prior).plain)
     with threadpool_limits(1):
-        return design_samples(law, m, n, RATE / fs, np.random.default_rng(seed))
+        return design_samples(model, m, n, RATE / fs, np.random.default_rng(seed))
 
 
 def _check(m: int, n: int, fs: float, seed: int) -> None:
@@ -94,7 +94,7 @@ def _check(m: int, n: int, fs: float, seed: int) -> None:
     check_rate(fs)
 
 
-def _law(mixture: Mixture) -> Law:
+def _signal_model(mixture: Mixture) -> SignalModel:
     order = np.argsort(np.einsum("kii->k", mixture.covariances))
     weights, covariances = mixture.weights[order], mixture.covariances[order]
     below = np.cumsum(weights) - weights
@@ -110,4 +110,4 @@ def _law(mixture: Mixture) -> Law:
     middles = below + weights / 2
     quiet, loud = middles < QUIET_SHARE, middles > 1 - LOUD_SHARE
     quiet[0] = loud[-1] = True
-    return Law(autocovariance(quiet), autocovariance(loud))
+    return SignalModel(autocovariance(quiet), autocovariance(loud))

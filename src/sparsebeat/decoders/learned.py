@@ -102,8 +102,8 @@ class PriorDecoder(ABC):
         x = self._estimate(segment)
         z = x[segment.inside].reshape(count, -1)
         signals = measured.grid.restore(z, segment.measured)
-        doubts = segment.errors(x) if errors else np.full(count, np.nan)
-        return Decoded(signals, np.where(np.isnan(signals[:, 0]), np.nan, doubts)), z
+        rms = segment.errors(x) if errors else np.full(count, np.nan)
+        return Decoded(signals, np.where(np.isnan(signals[:, 0]), np.nan, rms)), z
 
 
 class LinearDecoder(PriorDecoder):

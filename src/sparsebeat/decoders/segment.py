@@ -2,7 +2,7 @@
 
 It starts from the linear estimate, and then alternates between two steps: decide softly which
 component of the mixture each patch of the estimate belongs to, and take the exact posterior
-mean under the Gaussian law that these decisions give. After a few rounds it adapts to the
+mean under the Gaussian prior that these decisions give. After a few rounds it adapts to the
 patient: each stretch gets a guide, the mean of similar stretches elsewhere in the estimate or
 in the past, and a second mixture says where the guide can be trusted.
 """
@@ -18,9 +18,9 @@ from sparsebeat._support.arrays import Array
 from sparsebeat.decoders.prior import RATE, WIDTH, Prior
 from sparsebeat.decoders.regridding import Measurements
 from sparsebeat.solvers.banded import Field, posterior_mean
-from sparsebeat.solvers.doubt import likeliest_noise, posterior_variance, surprise
 from sparsebeat.solvers.guide import NO_FEATURES, SHORTEST, blend, describe, find_matches, recall
 from sparsebeat.solvers.mixture import Mixture, patches
+from sparsebeat.solvers.posterior import likeliest_noise, mahalanobis, posterior_variance
 
 
 class Schedule(NamedTuple):
@@ -42,22 +42,22 @@ SCHEDULES = {
     50: Schedule((0.05, 0.02), ((0.018,), (0.01, 0.006))),
     120: Schedule((0.04, 0.012), ((0.01, 0.006),)),
 }
-"""For sums, by the measurements a second from which each applies: fewer need more rounds."""
+"""For dense rows, by the least measurements per second: fewer need more rounds."""
 THOROUGH = Schedule((0.06, 0.03, 0.012), ((0.025, 0.02), (0.015, 0.01)), plain_stride=4)
 """For kept samples, which can miss a peak at any rate, and for drafts that stay unguided."""
 GUIDED_STRIDE = 8
 RESTART_BLUR = 0.03
 LONGEST_RECALLED = 1.5 * RATE
-"""A longer window holds several beats, and has no look-alike."""
+"""A longer window holds several beats, and has no match."""
 TEMPERATURE = 2
 """Softens the decisions, because the estimate's errors are not the white noise they assume."""
 USUAL_SWING_MV = (0.06, 0.2)
 """A signal whose patches' r.m.s. lies outside this range is scaled into it for decoding."""
 FLAT_MV = 1e-5
 NOISE_SHARE = 0.3
-"""Of the noise variance, the part that is allowed for. The law treats its decisions as
+"""Of the noise variance, the part that is allowed for. The prior treats its decisions as
 certain, so the whole variance would smooth small QRS complexes away."""
-ERROR_SCALE, SURPRISE_POWER = 1.8, 0.77
+ERROR_SCALE, MISFIT_POWER = 1.8, 0.77
 """Fitted to the errors of training patients' windows under six kinds of measurement."""
 NO_PAST = np.empty(0)
 
@@ -75,11 +75,11 @@ class Segment:
         samples = len(measured.y) * measured.grid.phi.shape[1]
         self.inside = slice(WIDTH, WIDTH + samples)
         self._length = samples + -samples % GUIDED_STRIDE + 2 * WIDTH
-        self._law: Callable[[], Field]
+        self._field: Callable[[], Field]
 
     def linear(self, mixture: Mixture) -> Array:
         """Return the estimate under the one Gaussian that has the mixture's covariance."""
-        self._law = partial(self._pooled, mixture)
+        self._field = partial(self._pooled, mixture)
         x = self._solve(1.0)
         if self._find_noise:
             self._estimate_noise(x)
@@ -115,7 +115,7 @@ class Segment:
         return x
 
     def restart(self, x: Array, mixture: Mixture) -> Array:
-        """Return x, but with each window begun again from a look-alike if that ends up likelier.
+        """Return x, but with each window begun again from a match if that ends up likelier.
 
         From few measurements a draft can put a QRS complex in the wrong place, and no round moves
         it. Another beat, shifted to the right place, explains the measurements better.
@@ -133,8 +133,8 @@ class Segment:
         others = slopes.copy()
         windows(others)[:] = np.diff(whole, prepend=whole[0])[starts[:, None] + np.arange(n)]
         other = np.cumsum(others)
-        misses = y - windows(other) @ phi.T
-        other += posterior_mean(self._pooled(mixture), misses, grid.phi, self.measured.variance)
+        residuals = y - windows(other) @ phi.T
+        other += posterior_mean(self._pooled(mixture), residuals, grid.phi, self.measured.variance)
         tried = [self._round(each, mixture, RESTART_BLUR, GUIDED_STRIDE) for each in (x, other)]
         rows = (patches(self._gain * each, None, WIDTH, GUIDED_STRIDE) for each in tried)
         old, new = (mixture.log_densities(each, RESTART_BLUR).max(axis=0) for each in rows)
@@ -149,18 +149,18 @@ class Segment:
     def errors(self, x: Array) -> Array:
         """Estimate each window's r.m.s. error in mV; x is the last round's result.
 
-        It is the posterior variance, scaled by how far the measurements surprised the law.
+        It is the posterior variance, scaled by the estimate's Mahalanobis distance from the prior.
         """
         (grid, y, lost, _), gain = self.measured, self._gain
         spread = posterior_variance(
-            self._law(), y.shape, grid.phi, gain**2 * self.measured.variance
+            self._field(), y.shape, grid.phi, gain**2 * self.measured.variance
         )
         spread, misfit = (
             each[self.inside].reshape(len(y), -1)
-            for each in (spread, surprise(self._law(), gain * x))
+            for each in (spread, mahalanobis(self._field(), gain * x))
         )
         each = misfit.sum(axis=1) / np.maximum(np.sum(~lost, axis=1), 1)
-        variance = ERROR_SCALE * spread.mean(axis=1) * each**SURPRISE_POWER / gain**2
+        variance = ERROR_SCALE * spread.mean(axis=1) * each**MISFIT_POWER / gain**2
         return np.sqrt(variance + grid.detail**2)
 
     def _round(
@@ -169,7 +169,7 @@ class Segment:
         guide = None if guide is None else self._gain * guide
         rows = patches(self._gain * x, guide, WIDTH, stride)
         shares = mixture.responsibilities(rows, blur, TEMPERATURE)
-        self._law = partial(mixture.field, shares, stride, guide)
+        self._field = partial(mixture.field, shares, stride, guide)
         if self._find_noise:
             self._estimate_noise(x)
         return self._solve(NOISE_SHARE)
@@ -177,10 +177,10 @@ class Segment:
     def _solve(self, noise_share: float) -> Array:
         gain, measured = self._gain, self.measured
         variance = noise_share * gain**2 * measured.variance
-        return posterior_mean(self._law(), gain * measured.y, measured.grid.phi, variance) / gain
+        return posterior_mean(self._field(), gain * measured.y, measured.grid.phi, variance) / gain
 
     def _estimate_noise(self, x: Array) -> None:
         gain, (grid, y, lost, _) = self._gain, self.measured
         phi = grid.phi * grid.norms[:, None]
-        noise = likeliest_noise(self._law(), gain * x, gain * y * grid.norms, phi, lost)
+        noise = likeliest_noise(self._field(), gain * x, gain * y * grid.norms, phi, lost)
         self.measured = self.measured._replace(noise=noise / gain / grid.norms)

@@ -1,4 +1,4 @@
-"""Choose what to measure, so that little doubt about an ECG remains.
+"""Choose what to measure, so that the posterior variance of an ECG is small.
 
 A window is modelled as a smooth background plus one QRS complex, a burst of variance at an
 unknown time t. For each t it is Gaussian, with covariance C_t. Good measurements leave a small
@@ -26,12 +26,12 @@ SPACING = 12
 STEPS, FIRST_STEP, MOMENTUM = (16, 40), 0.15, 0.7
 """The steps without the cost of confusion, and with it."""
 ZERO_BELOW = 0.55
-"""Of a row's r.m.s.; near the threshold at which three levels fit a normal law best."""
+"""Of a row's r.m.s.; near the threshold at which three levels fit a normal distribution best."""
 NEIGHBOURS, SWEEPS, PLACES = 5, 4, 33
 """A kept sample is moved given so many on each side, so often, to one of so many places."""
 
 
-class Law(NamedTuple):
+class SignalModel(NamedTuple):
     """The autocovariances, by lag, of the background and of a QRS complex."""
 
     quiet: Array
@@ -56,14 +56,16 @@ def _at_lags(autocovariance: Array, lags: Array) -> Array:
     return np.interp(np.abs(lags), np.arange(len(autocovariance)), autocovariance)
 
 
-def design_rows(law: Law, m: int, n: int, confusion: float, rng: np.random.Generator) -> Array:
+def design_rows(
+    model: SignalModel, m: int, n: int, confusion: float, rng: np.random.Generator
+) -> Array:
     """Return m orthonormal rows, by gradient descent from smooth random ones.
 
     The cost is the mean over t of the posterior variance, plus `confusion` times what taking one
     time for another would cost, each pair weighted by its Bhattacharyya coefficient.
     """
-    background = law.background(np.arange(n, dtype=float))
-    burst = law.bursts(np.arange(-REACH, REACH) + 0.5)
+    background = model.background(np.arange(n, dtype=float))
+    burst = model.bursts(np.arange(-REACH, REACH) + 0.5)
     rows = _orthonormal(gaussian_filter1d(rng.standard_normal((m, n)), 4) + 1e-3 * np.eye(m, n))
     velocity, steps = np.zeros((m, n)), STEPS[confusion > 0]
     for step in range(steps):
@@ -107,9 +109,9 @@ def _downhill(
         overlap = np.exp((volumes[a] + volumes[b]) / 4 - np.linalg.slogdet(between)[1] / 2)
         weights = np.zeros((len(starts), len(a)))
         weights[a, np.arange(len(a))] = weights[b, np.arange(len(a))] = overlap
-        pull = np.tensordot(weights, np.linalg.inv(between), 1)
-        pull -= weights.sum(axis=1)[:, None, None] * inverses
-        downhill += confusion * np.trace(burst) / len(starts) * (cross @ pull).sum(axis=0)
+        weighted = np.tensordot(weights, np.linalg.inv(between), 1)
+        weighted -= weights.sum(axis=1)[:, None, None] * inverses
+        downhill += confusion * np.trace(burst) / len(starts) * (cross @ weighted).sum(axis=0)
     return downhill.T
 
 
@@ -131,7 +133,9 @@ def binned_samples(m: int, n: int, rng: np.random.Generator) -> IntArray:
     return rng.integers(edges[:-1], edges[1:])
 
 
-def design_samples(law: Law, m: int, n: int, ratio: float, rng: np.random.Generator) -> IntArray:
+def design_samples(
+    model: SignalModel, m: int, n: int, ratio: float, rng: np.random.Generator
+) -> IntArray:
     """Return which m of n samples to keep, if each lasts `ratio` samples of the prior.
 
     It starts from one random sample a bin. Each in turn then moves to the place between its
@@ -148,18 +152,18 @@ def design_samples(law: Law, m: int, n: int, ratio: float, rng: np.random.Genera
             centre, reach = (before + after) / 2, after - before
             judged = np.linspace(-reach, reach, PLACES)
             gains = _gains(
-                law, *(ratio * each for each in (known - centre, places - centre, judged))
+                model, *(ratio * each for each in (known - centre, places - centre, judged))
             )
             # Rounding keeps a tie from being settled by the machine.
             pattern[index] = places[np.round(gains / gains.max(), 6).argmax()]
     return pattern
 
 
-def _gains(law: Law, known: Array, places: Array, judged: Array) -> Array:
+def _gains(model: SignalModel, known: Array, places: Array, judged: Array) -> Array:
     """Return how far a sample at each place lowers the variance at the `judged` times."""
     times, k, p = np.r_[known, places, judged], len(known), len(places)
     centres = np.linspace(judged[0] - REACH / 2, judged[-1] + REACH / 2, 12)
-    prior = law.background(times) + law.bursts(times - centres[:, None])
+    prior = model.background(times) + model.bursts(times - centres[:, None])
     explained = prior[:, k:, :k] @ np.linalg.solve(prior[:, :k, :k], prior[:, :k, k : k + p])
     posterior = prior[:, k:, k : k + p] - explained
     own = np.einsum("tii->ti", posterior[:, :p])

@@ -14,8 +14,8 @@ from scipy.linalg import LinAlgError
 
 from sparsebeat._support.arrays import Array, IntArray
 from sparsebeat._support.compiling import kernel
+from sparsebeat._support.simd import CACHE_LINE, aligned, filled, if_less, load, store, total
 from sparsebeat.solvers.fortran import routine
-from sparsebeat.solvers.lanes import CACHE_LINE, aligned, filled, if_less, load, store, total
 
 WIDTH = 32
 """The diagonals of Q, the main one included."""
@@ -25,7 +25,7 @@ GRAM_ROWS = 128
 MANY_ROWS = 192
 """From this many rows of phi on, it pays to look whether a window's factor is the last one's."""
 SETTLED = 1e-7
-"""Factors that differ by less than this share are alike: laws are summed in single precision."""
+"""Factors that differ by less than this share are alike, since Q is summed in single precision."""
 OFFSETS = np.arange(float(WIDTH))
 
 _L, _N, _R, _T = b"LNRT"
@@ -36,7 +36,7 @@ _gemv, _syrk, _tbsv, _trsm, _trsv = (
 
 
 class Field(NamedTuple):
-    """A Gaussian law over a signal, in information form."""
+    """A Gaussian distribution over a signal, in information form."""
 
     band: Array
     """Q as (samples, `WIDTH`), where `band[i, d]` is Q[i + d, i]."""
@@ -125,7 +125,7 @@ def _sweep(field: Field, y: Array, phi: Array, variance: Array) -> Array:
 def _repeats(band: Array, start: int, n: int, variance: Array) -> bool:
     """Return whether the window at `start` has the noise and the factor of the one before.
 
-    It soon has under a law that is the same everywhere.
+    It soon has under a stationary prior.
     """
     if len(variance) < 2 or not np.array_equal(*variance[-2:]):
         return False
@@ -204,7 +204,7 @@ def _eliminate(
 ) -> None:
     """Pass a window's measurements on to the `WIDTH` samples that follow it.
 
-    The last column of `ties` arrives holding y. It leaves as R⁻ᵀ times T' and the misses of y.
+    The last column of `ties` arrives holding y. It leaves as R⁻ᵀ times T' and the residuals of y.
     """
     n, (m, size) = len(white) - WIDTH, ties.shape
     _gemv(_N, m, n, 1.0, white, white.shape[1], x[start:], 1, 0.0, room, 1)
@@ -224,17 +224,17 @@ def _eliminate(
 def _measure(
     band: Array, x: Array, start: int, phi: Array, root: Array, ties: Array, room: Array
 ) -> None:
-    """Add the pull of a window's measurements to L⁻¹h, once the samples after it are solved."""
+    """Add a window's measurements to L⁻¹h, once the samples after it are solved."""
     m, n = phi.shape
-    pull = room[m:]
+    update = room[m:]
     _gemv(_T, WIDTH, m, 1.0, ties, WIDTH + 1, x[start + n :], 1, 0.0, room, 1)
     for j in range(m):
         room[j] = ties[j, WIDTH] - room[j]
     _trsv(_L, _T, _N, m, root, len(root), room, 1)
-    _gemv(_N, n, m, 1.0, phi, n, room, 1, 0.0, pull, 1)
-    _tbsv(_L, _N, _N, n, WIDTH - 1, band[start:], WIDTH, pull, 1)
+    _gemv(_N, n, m, 1.0, phi, n, room, 1, 0.0, update, 1)
+    _tbsv(_L, _N, _N, n, WIDTH - 1, band[start:], WIDTH, update, 1)
     for i in range(n):
-        x[start + i] += pull[i]
+        x[start + i] += update[i]
 
 
 @kernel(error_model="numpy")

@@ -21,7 +21,7 @@ SMALLEST_NOISE = 1e-10
 BATCH_ENTRIES = 60_000
 """Signals are solved together until their copies of the matrix have this many entries."""
 SPARSE_DENSITY, SPARSE_ROWS = 0.5, 256
-"""Up to these, and with signals to fill a quarter of its lanes, the sparse kernel is faster."""
+"""Up to these, and with signals to fill a quarter of a SIMD vector, the sparse kernel is faster."""
 
 
 def bsbl_bo(
@@ -64,8 +64,8 @@ def _solve(
     """Arrays have the axes signal, block, and place in a block."""
     count, shapes = gammas.shape[1], _correlations(r, block)
     for remaining in range(updates, -1, -1):
-        pulls, known, traces = evidence(gammas, r)
-        directions = pulls @ shapes
+        scores, known, traces = evidence(gammas, r)
+        directions = scores @ shapes
         if not remaining:
             break
         if block > 1:
@@ -79,7 +79,7 @@ def _solve(
             )
             r = np.clip(near / own * block / (block - 1), -LARGEST_CORRELATION, LARGEST_CORRELATION)
             shapes = _correlations(r, block)
-        explained = np.einsum("sbi,sbi->sb", pulls @ shapes, pulls)
+        explained = np.einsum("sbi,sbi->sb", scores @ shapes, scores)
         expected = np.einsum("sbi,si->sb", traces, shapes[:, 0])
         gammas = gammas * np.sqrt(explained / np.where(expected > 0, expected, 1))
     return (gammas[..., None] * directions).reshape(len(r), -1)
@@ -95,11 +95,11 @@ def dense_evidence(blocks: Array, y: Array, variance: Array, gammas: Array, r: A
         [lapack.dtrtri(root.T, lower=0)[0] for root in np.linalg.cholesky(covariances)]
     )
     white = columns @ whiteners
-    pulls = (white @ (y[:, None] @ whiteners).mT).reshape(signals, count, block)
+    scores = (white @ (y[:, None] @ whiteners).mT).reshape(signals, count, block)
     white = white.reshape(signals, count, block, m)
     informations = (white @ white.mT.copy()).reshape(signals, count, -1)
     known = (gammas[:, None] @ informations).reshape(signals, block, block)
     lags = np.abs(np.subtract.outer(np.arange(block), np.arange(block))).ravel()
     rows = np.arange(signals * count)[:, None] * block
     traces = np.bincount((rows + lags).ravel(), informations.ravel())
-    return Evidence(pulls, known, traces.reshape(pulls.shape))
+    return Evidence(scores, known, traces.reshape(scores.shape))

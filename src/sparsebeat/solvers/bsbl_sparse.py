@@ -1,6 +1,6 @@
 """What one round of BSBL-BO needs from the measurements, for a sparse matrix.
 
-All signals meet the same matrix, so each takes one lane of a vector and they advance together.
+All signals share one matrix, so they advance together, as the elements of SIMD vectors.
 Multiplying by B is a recursion forward and back, and only the matrix's entries are visited.
 """
 
@@ -12,7 +12,7 @@ from scipy.sparse import csr_array
 
 from sparsebeat._support.arrays import Array
 from sparsebeat._support.compiling import kernel
-from sparsebeat.solvers.lanes import aligned, filled, load, store
+from sparsebeat._support.simd import aligned, filled, load, store
 
 SIGNALS = 16
 """Signals that advance together: the last axis of the kernels' arrays."""
@@ -21,7 +21,7 @@ SIGNALS = 16
 class Evidence(NamedTuple):
     """For each signal, with S the covariance of y and I_i = A_i'S⁻¹A_i."""
 
-    pulls: Array
+    scores: Array
     """A_i'S⁻¹y for each block."""
     known: Array
     """The sum of γ_i I_i."""

@@ -5,7 +5,7 @@ from scipy.sparse import csr_array
 
 from sparsebeat._support.arrays import Array, IntArray
 from sparsebeat._support.compiling import kernel
-from sparsebeat.solvers.lanes import LANES, aligned_zeros, load, store, tile_count
+from sparsebeat._support.simd import TILE, aligned_zeros, load, store, tile_count
 
 _ROWS = 128  # Multiplied together, so that their entries stay in the cache.
 
@@ -16,12 +16,12 @@ class TiledBasis:
     def __init__(self, matrix: csr_array) -> None:
         self.matrix = matrix
         entries = matrix.tocoo()
-        tiles, lanes = np.divmod(entries.col, LANES)
+        tiles, lanes = np.divmod(entries.col, TILE)
         used = np.zeros((tile_count(matrix.shape[1]), matrix.shape[0]), np.int8)
         used[tiles, entries.row] = 1
         # Unused rows in front let a run be indexed by the matrix's own row numbers.
         places = matrix.shape[0] + np.cumsum(used).reshape(used.shape) - 1
-        self._values = aligned_zeros((places.max() + 1, LANES), np.float32)
+        self._values = aligned_zeros((places.max() + 1, TILE), np.float32)
         self._values[places[tiles, entries.row], lanes] = entries.data
         edges = np.diff(used, prepend=0, append=0)
         (owners, firsts), (_, lasts) = np.nonzero(edges > 0), np.nonzero(edges < 0)
@@ -34,7 +34,7 @@ class TiledBasis:
         """Return left @ matrix, with columns of zeros added up to a whole number of tiles."""
         left.sort_indices()
         product = aligned_zeros(
-            (left.shape[0], tile_count(self.matrix.shape[1]) * LANES), np.float32
+            (left.shape[0], tile_count(self.matrix.shape[1]) * TILE), np.float32
         )
         _multiply(
             left.indptr.astype(np.int64),
@@ -70,10 +70,10 @@ def _multiply(
     for top in range(0, len(product), _ROWS):
         for run in range(len(runs)):
             firsts, lasts = entries[runs[run, 1]], entries[runs[run, 2]]
-            source, first = values[runs[run, 3] :], runs[run, 0] * LANES
+            source, first = values[runs[run, 3] :], runs[run, 0] * TILE
             for row in range(top, min(top + _ROWS, len(product))):
                 if firsts[row] < lasts[row]:
-                    total = load(product, (row, first), LANES)
+                    total = load(product, (row, first), TILE)
                     for entry in range(firsts[row], lasts[row]):
-                        total = total + load(source, (columns[entry], 0), LANES) * weights[entry]
+                        total = total + load(source, (columns[entry], 0), TILE) * weights[entry]
                     store(product, (row, first), total)

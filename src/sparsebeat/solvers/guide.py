@@ -1,4 +1,4 @@
-"""A guide for a signal that repeats itself: each stretch as the mean of its look-alikes.
+"""A guide for a signal that repeats itself: each stretch as the mean of its best matches.
 
 This is non-local means (Buades, Coll and Morel, CVPR 2005) that leaves the stretch itself
 out. Other beats fall differently on the sensing matrix, so their errors average away and
@@ -13,18 +13,18 @@ from scipy.fft import dct
 
 from sparsebeat._support.arrays import Array, IntArray
 from sparsebeat._support.compiling import kernel
-from sparsebeat.solvers.lanes import LANES, filled, four_products, if_less, load, store, tiled
+from sparsebeat._support.simd import TILE, filled, four_products, if_less, load, store, tiled
 
 SPAN = 160
 """The samples in a stretch: at 360 Hz, a QRS complex with much of its P and T waves."""
 HOP = 40
-FEATURES = LANES
+FEATURES = TILE
 """Stretches are compared by this many cosine terms, without the constant one."""
 CELL = 64
-"""One look-alike at most starts in each run of this many samples."""
+"""One match at most starts in each run of this many samples."""
 NEIGHBOURS = 24
 SOFTNESS = 2.0
-"""A look-alike counts exp(-distance / (SOFTNESS x the least distance))."""
+"""A match counts exp(-distance / (SOFTNESS x the least distance))."""
 SHORTEST = 6 * SPAN
 """A shorter signal can hardly hold a second beat."""
 NO_FEATURES = np.empty((0, FEATURES), np.float32)
@@ -34,7 +34,7 @@ _TAPER = np.sin(np.pi * (np.arange(SPAN) + 0.5) / SPAN) ** 2 * (2 * HOP / SPAN)
 
 
 class Matches(NamedTuple):
-    """For each stretch, where its look-alikes start and how much each counts."""
+    """For each stretch, where its matches start and how much each counts."""
 
     starts: IntArray
     weights: Array
@@ -60,13 +60,13 @@ def describe(signal: Array, known: Array = NO_FEATURES) -> Array:
 
 
 def find_matches(signal: Array, first: int = 0, known: Array = NO_FEATURES) -> Matches:
-    """Find the look-alikes of every `HOP`-th stretch from `first` on, in `SHORTEST` or more."""
+    """Find the matches of every `HOP`-th stretch from `first` on, in `SHORTEST` or more."""
     features = describe(signal, known)
     energies = np.einsum("pi,pi->p", features, features)
     own = np.arange(first, len(signal) + SPAN + 1, HOP)
     cells = (len(signal) - SPAN) // CELL
     tiles = tiled(-2 * features[own])
-    scores, places = np.empty((2, cells, len(tiles) * LANES), np.float32)
+    scores, places = np.empty((2, cells, len(tiles) * TILE), np.float32)
     _search(features.ravel(), energies, tiles, scores, places)
     starts = SPAN + CELL * np.arange(cells) + places.T[: len(own)].astype(int, order="C")
     distances = np.maximum(scores.T[: len(own)] + energies[own, None], 0, order="C") + 1e-6
@@ -80,7 +80,7 @@ def find_matches(signal: Array, first: int = 0, known: Array = NO_FEATURES) -> M
 
 
 def blend(signal: Array, matches: Matches) -> Array:
-    """Return the guide: the look-alikes' means, joined by their slopes so no step appears."""
+    """Return the guide: the matches' means, joined by their slopes so no step appears."""
     joined = np.zeros(len(matches.starts) * HOP + SPAN)
     _overlap(_held(np.diff(signal, prepend=signal[0])), *matches[:2], _TAPER, joined)
     return np.cumsum(joined[SPAN : SPAN + len(signal) - matches.first])
@@ -89,8 +89,8 @@ def blend(signal: Array, matches: Matches) -> Array:
 def recall(signal: Array, y: Array, phi: Array, first: int) -> Array:
     """Return, for each row of y, where else in `signal` a window would measure most alike.
 
-    The rows belong to consecutive windows, from sample `first` on. Misses are weighed as if they
-    came from a random walk at any level.
+    The rows belong to consecutive windows, from sample `first` on. Residuals are weighed as if
+    they came from a random walk at any level.
     """
     n, places = phi.shape[1], np.arange(phi.shape[1])
     walk = phi @ (1e3 * n - np.abs(places - places[:, None])) @ phi.T + 1e-3 * np.eye(len(phi))
@@ -118,25 +118,23 @@ def _search(features: Array, energies: Array, tiles: Array, scores: Array, place
         first = SPAN + cell * CELL
         for index in range(len(tiles)):
             tile = tiles[index]
-            least, where = filled(tile, np.inf, LANES), filled(tile, 0, LANES)
+            least, where = filled(tile, np.inf, TILE), filled(tile, 0, TILE)
             for place in range(0, CELL, 4):
                 four = four_products(features, (first + place) * FEATURES, FEATURES, tile, FEATURES)
                 for i in range(4):
                     score = four[i] + energies[first + place + i]
                     where = if_less(score, least, place + i, where)
                     least = if_less(score, least, score, least)
-            store(scores, (cell, index * LANES), least)
-            store(places, (cell, index * LANES), where)
+            store(scores, (cell, index * TILE), least)
+            store(places, (cell, index * TILE), where)
 
 
 @kernel()
 def _overlap(slopes: Array, starts: IntArray, weights: Array, taper: Array, joined: Array) -> None:
     for stretch in range(len(starts)):
-        for part in range(0, SPAN, LANES):
-            mean = filled(slopes, 0, LANES)
+        for part in range(0, SPAN, TILE):
+            mean = filled(slopes, 0, TILE)
             for k in range(starts.shape[1]):
-                mean = mean + weights[stretch, k] * load(
-                    slopes, (starts[stretch, k] + part,), LANES
-                )
+                mean = mean + weights[stretch, k] * load(slopes, (starts[stretch, k] + part,), TILE)
             place = (stretch * HOP + part,)
-            store(joined, place, load(joined, place, LANES) + mean * load(taper, (part,), LANES))
+            store(joined, place, load(joined, place, TILE) + mean * load(taper, (part,), TILE))

@@ -19,9 +19,9 @@ from typing import NamedTuple
 import numpy as np
 
 from sparsebeat._support.arrays import Array, BoolArray, IntArray
+from sparsebeat._support.simd import TILE, aligned_zeros, tile_count
 from sparsebeat.errors import InputError
 from sparsebeat.solvers.l1_kernel import GROUP, iterate
-from sparsebeat.solvers.lanes import LANES, aligned_zeros, tile_count
 
 GAP = 1e-3
 MAX_ITERATIONS = 4000
@@ -58,7 +58,7 @@ class _State(NamedTuple):
     residuals: Array
     """b − V `sparse`."""
     multipliers: Array
-    pulls: Array
+    correlations: Array
     """Vᵀ `multipliers`."""
 
     def of(self, rows: IntArray | BoolArray) -> "_State":
@@ -99,7 +99,7 @@ class L1Solver:
         # In these coordinates the rows are orthonormal: ‖y − Θs‖ = ‖Σ(b − Vx)‖.
         # V and Σ are padded to whole tiles, with measurements that are always zero.
         self._rank = len(singular)
-        padding = (0, tile_count(self._rank) * LANES - self._rank)
+        padding = (0, tile_count(self._rank) * TILE - self._rank)
         self._whiten = np.pad(left[:, kept] / singular, ((0, 0), padding))
         self._singular = np.pad(singular, padding, "edge")
         self._columns = aligned_zeros((len(weights), len(self._singular)), np.float32)
@@ -143,8 +143,8 @@ class L1Solver:
         unit = (targets / norms).astype(np.float32)
         # Zero is optimal where no atom correlates with y by more than its penalty.
         top = self._singular.max(initial=0) ** 2
-        pulls = (unit * (self._singular**2 / top).astype(np.float32)) @ self._columns.T
-        gaps = np.where(self._strongest(pulls) * norms[:, 0] * top <= penalty, 0.0, np.inf)
+        correlations = (unit * (self._singular**2 / top).astype(np.float32)) @ self._columns.T
+        gaps = np.where(self._strongest(correlations) * norms[:, 0] * top <= penalty, 0.0, np.inf)
         active = np.flatnonzero(gaps)
         if not active.size:
             return best, gaps, iterations
@@ -174,32 +174,32 @@ class L1Solver:
         """Return the state whose anchor is the fit of least norm."""
         steps = np.full((len(targets), 1), step, np.float32)
         multipliers = targets / (steps + slack)
-        pulls = multipliers @ self._columns.T
-        sparse = np.zeros_like(pulls)
-        return _State(targets, slack, steps, sparse, targets.copy(), multipliers, pulls)
+        correlations = multipliers @ self._columns.T
+        sparse = np.zeros_like(correlations)
+        return _State(targets, slack, steps, sparse, targets.copy(), multipliers, correlations)
 
-    def _strongest(self, pulls: Array) -> Array:
-        """Return each signal's largest pull on an atom, as a share of that atom's cost."""
-        shares = pulls / self._costs
+    def _strongest(self, correlations: Array) -> Array:
+        """Return each signal's largest correlation over its cost; above 1 is dual infeasible."""
+        shares = correlations / self._costs
         return np.abs(shares, out=shares).max(axis=1, initial=0)
 
     def _epoch(self, now: _State, length: int, watch: float) -> None:
         """Advance every signal by one Halpern sequence."""
-        targets, slack, steps, sparse, residuals, multipliers, pulls = now
+        targets, slack, steps, sparse, residuals, multipliers, correlations = now
         changes, moved = np.empty_like(targets), np.empty_like(steps)
-        damping, misses = steps / (steps + slack), residuals - slack * multipliers
-        problem = self._columns, self._costs, steps.ravel(), damping, misses, pulls
+        damping, misfits = steps / (steps + slack), residuals - slack * multipliers
+        problem = self._columns, self._costs, steps.ravel(), damping, misfits, correlations
         iterate(length, watch, *problem, sparse, changes, moved.ravel(), *self._room())
         multipliers += changes / (2 * steps)
         np.subtract(targets, sparse @ self._columns, out=residuals)
-        np.matmul(multipliers, self._columns.T, out=pulls)
+        np.matmul(multipliers, self._columns.T, out=correlations)
         # The step leans toward the ratio of how far the two variables moved.
         dual_moved = np.sqrt(np.vecdot(changes, changes))[:, None] / 2
         steps *= ((moved + 1e-7) / (dual_moved + 1e-7)) ** 0.25
 
     def _room(self) -> tuple[IntArray, Array]:
         """Return the arrays that `iterate` works in."""
-        size = tile_count(max(self._columns.shape) + GROUP) * LANES
+        size = tile_count(max(self._columns.shape) + GROUP) * TILE
         return np.zeros(size, np.int64), aligned_zeros((7, size), np.float32)
 
     # Objectives and bounds are in units of λ, so they hold for basis pursuit too.
@@ -207,8 +207,8 @@ class L1Solver:
     def _bounds(self, now: _State) -> tuple[Array, Array]:
         """Return a lower bound on each optimum, and the Lagrangian as a guess at it."""
         misfit = np.vecdot(now.slack * now.multipliers, now.multipliers) / 2
-        # Shrunk until no atom's pull exceeds its cost, the multipliers give a bound.
-        shrink = 1 / np.maximum(1, self._strongest(now.pulls))
+        # Shrunk until they are dual feasible, the multipliers give a bound.
+        shrink = 1 / np.maximum(1, self._strongest(now.correlations))
         bounds = shrink * np.vecdot(now.multipliers, now.targets) - shrink**2 * misfit
         fit = np.vecdot(now.multipliers, now.residuals) - misfit
         return bounds, np.abs(now.sparse) @ self._costs + fit

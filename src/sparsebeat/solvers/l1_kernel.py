@@ -15,7 +15,7 @@ import numpy as np
 
 from sparsebeat._support.arrays import Array, IntArray
 from sparsebeat._support.compiling import kernel
-from sparsebeat.solvers.lanes import LANES, filled, load, store, total
+from sparsebeat._support.simd import TILE, filled, load, store, total
 
 GROUP = 4
 """Atoms taken in one pass, which spares loads and stores of the vectors that they share."""
@@ -29,15 +29,15 @@ def iterate(
     costs: Array,
     steps: Array,
     damping: Array,
-    misses: Array,
-    pulls: Array,
+    misfits: Array,
+    correlations: Array,
     sparse: Array,
     corrections: Array,
     moved: Array,
     listed: IntArray,
     work: Array,
 ) -> None:
-    """Run `length` iterations on each signal, from the anchor `sparse` + step · `pulls`.
+    """Run `length` iterations on each signal, from the anchor `sparse` + step · `correlations`.
 
     Only atoms in use take part, and those whose correlation reaches the share `watch` of their
     cost. `sparse` is advanced by the distance `moved`, and `corrections` gets the last reflection
@@ -46,16 +46,16 @@ def iterate(
     anchor, limit, old, new, trail = work[0], work[1], work[2], work[3], work[4]
     lift, measured_trail = work[5], work[6]
     for row in range(len(steps)):
-        step, own, pull = steps[row], sparse[row], pulls[row]
-        miss, damp, correction = misses[row], damping[row], corrections[row]
-        size = _list_watched(own, pull, costs, watch, listed)
+        step, own, correlation = steps[row], sparse[row], correlations[row]
+        misfit, damp, correction = misfits[row], damping[row], corrections[row]
+        size = _list_watched(own, correlation, costs, watch, listed)
         for k in range(size):
             i = listed[k]
-            anchor[k], limit[k], old[k] = own[i] + step * pull[i], step * costs[i], own[i]
+            anchor[k], limit[k], old[k] = own[i] + step * correlation[i], step * costs[i], own[i]
             trail[k] = 0
         for k in range(size, size + GROUP):  # These fill the last group, and stay at zero.
             anchor[k], limit[k], old[k], trail[k] = 0, np.inf, 0, 0
-        for j in range(len(miss)):
+        for j in range(len(misfit)):
             lift[j] = measured_trail[j] = 0
 
         groups = -(-size // GROUP)
@@ -66,7 +66,7 @@ def iterate(
             for turn in range(groups):
                 first = GROUP * (groups - 1 - turn if count % 2 else turn)
                 group = listed[first], listed[first + 1], listed[first + 2], listed[first + 3]
-                lifted = _project(columns, group, lift, len(miss) if count else 0)
+                lifted = _project(columns, group, lift, len(misfit) if count else 0)
                 in_use = False
                 for member in range(GROUP):
                     k = np.uint64(first + member)
@@ -77,8 +77,8 @@ def iterate(
                 if in_use:
                     _accumulate(columns, group, trail[first:], measured_trail)
             share = np.float32((count + 1) / (count + 2))
-            for j in range(len(miss)):
-                correction[j] = np.float32(2) * damp[j] * (miss[j] - measured_trail[j] + lift[j])
+            for j in range(len(misfit)):
+                correction[j] = np.float32(2) * damp[j] * (misfit[j] - measured_trail[j] + lift[j])
                 lift[j], measured_trail[j] = share * (correction[j] - lift[j]), 0
 
         squares = np.float32(0)
@@ -89,7 +89,9 @@ def iterate(
 
 
 @kernel(forceinline=True, _nrt=False)
-def _list_watched(own: Array, pull: Array, costs: Array, watch: float, listed: IntArray) -> int:
+def _list_watched(
+    own: Array, correlation: Array, costs: Array, watch: float, listed: IntArray
+) -> int:
     """List the atoms in use, and after them those near their threshold; return how many."""
     size = 0
     for i in range(len(costs)):  # Without a branch, which could not be predicted.
@@ -97,7 +99,7 @@ def _list_watched(own: Array, pull: Array, costs: Array, watch: float, listed: I
         size += own[i] != 0
     for i in range(len(costs)):
         listed[size] = i
-        size += (own[i] == 0) & (abs(pull[i]) >= watch * costs[i])
+        size += (own[i] == 0) & (abs(correlation[i]) >= watch * costs[i])
     return size
 
 
@@ -105,7 +107,7 @@ def _list_watched(own: Array, pull: Array, costs: Array, watch: float, listed: I
 def _project(columns: Array, group: Any, vector: Array, length: int) -> Any:
     """Return the inner product of each of a group's columns with `vector[:length]`."""
     a = b = c = d = filled(vector, 0)
-    for j in range(0, length, LANES):
+    for j in range(0, length, TILE):
         part = load(vector, j)
         a = a + load(columns, (group[0], j)) * part
         b = b + load(columns, (group[1], j)) * part
@@ -118,6 +120,6 @@ def _project(columns: Array, group: Any, vector: Array, length: int) -> Any:
 def _accumulate(columns: Array, group: Any, weights: Array, out: Array) -> None:
     """Add a group's columns, each times its weight, to `out`."""
     a, b, c, d = weights[0], weights[1], weights[2], weights[3]
-    for j in range(0, columns.shape[1], LANES):
+    for j in range(0, columns.shape[1], TILE):
         part = load(out, j) + load(columns, (group[0], j)) * a + load(columns, (group[1], j)) * b
         store(out, j, part + load(columns, (group[2], j)) * c + load(columns, (group[3], j)) * d)

@@ -1,4 +1,4 @@
-"""Gaussian mixtures over short patches of a signal, and the law they give the whole of it.
+"""Gaussian mixtures over short patches of a signal, and the prior they give all of it.
 
 Overlapping patches share one mixture, as in the expected patch log-likelihood of Zoran and
 Weiss (ICCV 2011). Components have zero mean, so a lead's polarity makes no difference, and
@@ -16,13 +16,13 @@ from scipy.fft import dct
 
 from sparsebeat._support.arrays import Array, IntArray
 from sparsebeat._support.compiling import kernel
+from sparsebeat._support.simd import TILE, aligned, filled, four_products, load, store, tiled
 from sparsebeat.solvers.banded import Field
-from sparsebeat.solvers.lanes import LANES, aligned, filled, four_products, load, store, tiled
 
 VARIANCE_FLOOR = 1e-6
 """In mV²; keeps a component from collapsing onto flat stretches."""
 OFFSET_PRECISION = 1e-6
-"""In 1/mV² a sample; makes the law proper without pulling the baseline to zero."""
+"""In 1/mV² a sample; makes the prior proper without shrinking the baseline to zero."""
 NEGLIGIBLE = 1e-3
 """Smaller responsibilities are left out when covariances are fitted."""
 UNFELT = 1e-10
@@ -63,7 +63,7 @@ class Mixture:
         """Return the (components, rows) logarithms of weight times density, but for a constant."""
         whiteners, scale = _scorer(self, blur)
         tiles = tiled(rows)
-        distances = np.empty((len(whiteners), len(tiles) * LANES), np.float32)
+        distances = np.empty((len(whiteners), len(tiles) * TILE), np.float32)
         _distances(tiles, whiteners, distances)
         distances *= -0.5
         distances += scale[:, None]
@@ -79,7 +79,7 @@ class Mixture:
         return odds.T
 
     def field(self, shares: Array, stride: int, guide: Array | None = None) -> Field:
-        """Return the law of a signal whose patches belong to the components by `shares`.
+        """Return the prior of a signal whose patches belong to the components by `shares`.
 
         Each patch adds its components' precisions, divided by the number of patches that
         cover a sample. `stride` divides the width.
@@ -91,13 +91,13 @@ class Mixture:
         np.divide(shares, overlap, out=own)
         band = aligned((blocks * stride, width))
         rows = band.reshape(blocks, -1)
-        _add_up(padded.ravel(), count, *_taps(self, stride), np.empty(LANES, np.float32), rows)
+        _add_up(padded.ravel(), count, *_taps(self, stride), np.empty(TILE, np.float32), rows)
         _balance(band)
         potential = np.zeros(len(band))
         if guide is not None:
             guides = patches(guide, None, width, stride).astype(np.float32)
-            _pull(
-                own, guides, self._conditionals[1], stride, np.empty(LANES, np.float32), potential
+            _add_guides(
+                own, guides, self._conditionals[1], stride, np.empty(TILE, np.float32), potential
             )
         return Field(band, potential)
 
@@ -110,10 +110,10 @@ class Mixture:
         rows, columns = np.tril_indices(self.width)
         bands = np.zeros_like(precisions)
         bands[:, columns, rows - columns] = precisions[:, rows, columns]
-        pulls = aligned((len(bands), own, LANES), np.float32)
-        pulls[:] = 0
-        pulls[..., : self.width] = (precisions @ basis - basis @ inverse[:, :, :own]).mT
-        return bands.astype(np.float32), pulls
+        maps = aligned((len(bands), own, TILE), np.float32)
+        maps[:] = 0
+        maps[..., : self.width] = (precisions @ basis - basis @ inverse[:, :, :own]).mT
+        return bands.astype(np.float32), maps
 
 
 @lru_cache(maxsize=32)
@@ -137,9 +137,9 @@ def _taps(mixture: Mixture, stride: int) -> tuple[Array, IntArray, IntArray]:
     bands, width = mixture._conditionals[0], mixture.width
     taps = bands.reshape(len(bands), -1, stride * width)[:, ::-1].swapaxes(0, 1)
     places = np.argsort(np.arange(stride * width) % width, kind="stable")
-    places = np.pad(places, (0, -len(places) % LANES), mode="edge")
+    places = np.pad(places, (0, -len(places) % TILE), mode="edge")
     tiles = tiled(taps.reshape(-1, stride * width).T[places])
-    return tiles, places.reshape(-1, LANES).astype(np.uint64), tiles.any(axis=2).argmax(axis=1)
+    return tiles, places.reshape(-1, TILE).astype(np.uint64), tiles.any(axis=2).argmax(axis=1)
 
 
 @kernel()
@@ -160,7 +160,7 @@ def _add_up(
                 for i in range(min(4, len(blocks) - block)):
                     store(sums, (0,), four[i])
                     row = blocks[block + i]
-                    for lane in range(LANES):
+                    for lane in range(TILE):
                         row[where[lane]] = sums[lane]
 
 
@@ -171,27 +171,27 @@ def _distances(tiles: Array, whiteners: Array, distances: Array) -> None:
     for index in range(len(tiles)):
         tile = tiles[index]
         for component in range(len(whiteners)):
-            whitener, length = whiteners[component], filled(tile, 0, LANES)
+            whitener, length = whiteners[component], filled(tile, 0, TILE)
             for row in range(0, size, 4):
                 a, b, c, d = four_products(whitener, row * size, size, tile, min(row + 4, size))
                 length = length + a * a + b * b + c * c + d * d
-            store(distances, (component, index * LANES), length)
+            store(distances, (component, index * TILE), length)
 
 
 @kernel(fastmath={"reassoc"})
-def _pull(
-    shares: Array, guides: Array, pulls: Array, stride: int, patch: Array, potential: Array
+def _add_guides(
+    shares: Array, guides: Array, maps: Array, stride: int, patch: Array, potential: Array
 ) -> None:
-    """Add each patch's pull towards its guide, made free of a mean in double precision."""
+    """Add each guide's term to the potential, with its mean removed in double precision."""
     width = guides.shape[1] + 1
     for index in range(len(shares)):
-        summed = filled(pulls, 0, LANES)
-        for component in range(len(pulls)):
+        summed = filled(maps, 0, TILE)
+        for component in range(len(maps)):
             if shares[index, component] > UNFELT:
-                pull = filled(pulls, 0, LANES)
+                term = filled(maps, 0, TILE)
                 for j in range(width - 1):
-                    pull = pull + guides[index, j] * load(pulls, (component, j, 0), LANES)
-                summed = summed + pull * shares[index, component]
+                    term = term + guides[index, j] * load(maps, (component, j, 0), TILE)
+                summed = summed + term * shares[index, component]
         store(patch, (0,), summed)
         mean = 0.0
         for j in range(width):
@@ -204,7 +204,7 @@ def _pull(
 def _balance(band: Array) -> None:
     """Set the diagonal so that each row of Q sums to `OFFSET_PRECISION`.
 
-    That is its exact value. In single precision the rounding alone would pull on the baseline.
+    That is its exact value. In single precision the rounding alone would shift the baseline.
     """
     for i in range(len(band)):
         others = 0.0

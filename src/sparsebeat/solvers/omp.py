@@ -18,9 +18,8 @@ import numpy as np
 
 from sparsebeat._support.arrays import Array, IntArray
 from sparsebeat._support.compiling import kernel
-from sparsebeat.errors import InputError
-from sparsebeat.solvers.lanes import (
-    LANES,
+from sparsebeat._support.simd import (
+    TILE,
     aligned,
     aligned_zeros,
     filled,
@@ -30,6 +29,7 @@ from sparsebeat.solvers.lanes import (
     store,
     tile_count,
 )
+from sparsebeat.errors import InputError
 
 ROUNDING_MARGIN = 16
 """Values within this many rounding errors of zero count as zero."""
@@ -69,11 +69,11 @@ def pursue(gram: Array, correlations: Array, energies: Array, stages: Sequence[S
     # Signals of unit energy stay within the range of single precision.
     norms = np.sqrt(np.where(energies > 0, energies, 1.0))[:, None]
     tiles, depth = tile_count(atoms), tile_count(min(iterations.sum(), atoms) + 1)
-    capacity = depth * LANES
-    starts = aligned_zeros((len(norms), tiles * LANES), precision)
+    capacity = depth * TILE
+    starts = aligned_zeros((len(norms), tiles * TILE), precision)
     np.divide(correlations, norms, out=starts[:, :atoms])
-    if gram.shape[1] < tiles * LANES:
-        gram = np.pad(gram, ((0, 0), (0, tiles * LANES - gram.shape[1])))
+    if gram.shape[1] < tiles * TILE:
+        gram = np.pad(gram, ((0, 0), (0, tiles * TILE - gram.shape[1])))
     coefficients = np.zeros(correlations.shape, precision)
     _pursue_all(
         np.ascontiguousarray(gram, precision),
@@ -81,13 +81,13 @@ def pursue(gram: Array, correlations: Array, energies: Array, stages: Sequence[S
         tiny * np.abs(starts).max(axis=1, initial=0),
         (columns, shares, iterations),
         ROUNDING_MARGIN * tiny,
-        aligned((tiles, capacity, LANES), precision),
-        aligned_zeros((2 * depth + tile_count(tiles), capacity, LANES), precision),
+        aligned((tiles, capacity, TILE), precision),
+        aligned_zeros((2 * depth + tile_count(tiles), capacity, TILE), precision),
         np.full((atoms, tiles + 1), -1, np.int16),
         np.empty((tiles + 2, capacity), np.uint32),
         np.empty(tiles, np.int64),
         aligned_zeros((5, capacity), precision),
-        aligned_zeros((6, tiles * LANES), precision),
+        aligned_zeros((6, tiles * TILE), precision),
         coefficients,
     )
     return coefficients * norms
@@ -105,14 +105,14 @@ def _combine(
     for e in range(np.uint64(first), np.uint64(last)):
         row, slot = e if rows is None else rows[e], e if slots is None else slots[e]
         summed = summed + load(tiles, (row, 0)) * weights[slot]
-    store(out, at * LANES, summed)
+    store(out, at * TILE, summed)
 
 
 @kernel(forceinline=True, _nrt=False)
 def _masked_peak(values: Array, mask: Array, tile: int, out: Array, at: int) -> float:
     """Set tile `at` of `out` to that tile of values * mask, and return its largest magnitude."""
-    product = load(values, tile * LANES) * load(mask, tile * LANES)
-    store(out, at * LANES, product)
+    product = load(values, tile * TILE) * load(mask, tile * TILE)
+    store(out, at * TILE, product)
     return largest(abs(product))
 
 
@@ -142,7 +142,7 @@ def _pursue_all(
     `lists[atom]` lists those tiles of a row, once it has been chosen, and ends in -1.
     """
     columns, shares, iterations = stages
-    atoms, tiles, depth = len(gram), len(counts), kept.shape[1] // LANES
+    atoms, tiles, depth = len(gram), len(counts), kept.shape[1] // TILE
     # T in tiles, its transpose, and the largest entry of each tile of the chosen rows of G.
     by_rows, by_columns, peaks = factor, factor[depth:], factor[2 * depth :]
     support, touching = slots[tiles], slots[tiles + 1]
@@ -160,8 +160,8 @@ def _pursue_all(
         chosen, explained = 0, 0.0
 
         for stage in range(len(columns)):
-            width = -(-columns[stage] // LANES)
-            for atom in range(width * LANES):
+            width = -(-columns[stage] // TILE)
+            for atom in range(width * TILE):
                 searched[atom] = untried[atom] * (atom < columns[stage])
             for tile in range(width):
                 bounds[tile] = np.inf
@@ -178,15 +178,15 @@ def _pursue_all(
                     if bounds[tile] > bar:
                         last = counts[tile]
                         _combine(kept[tile], None, solution, slots[tile], 0, last, remaining, tile)
-                        at = (tile * LANES,)
-                        store(remaining, at, load(start, at, LANES) - load(remaining, at, LANES))
+                        at = (tile * TILE,)
+                        store(remaining, at, load(start, at, TILE) - load(remaining, at, TILE))
                         bounds[tile] = _masked_peak(remaining, searched, tile, remaining, tile)
                         if bounds[tile] > bar:
                             winner, bar = tile, bounds[tile]
                     tile = tile + 1 if tile + 1 < width else 0
                 if winner < 0:
                     break
-                best = winner * LANES
+                best = winner * TILE
                 while abs(remaining[best]) < bar:
                     best += 1
                 untried[best] = searched[best] = 0
@@ -202,37 +202,37 @@ def _pursue_all(
                 for tile in listed:
                     if tile < 0:
                         break
-                    prefetch(row, tile * LANES)
-                    prefetch(row, tile * LANES + LANES // 2)
+                    prefetch(row, tile * TILE)
+                    prefetch(row, tile * TILE + TILE // 2)
 
                 # The squared norm of the atom's component orthogonal to those chosen.
                 last = 0
                 for entry in range(counts[winner]):
                     slot = touching[np.uint32(last)] = slots[winner, entry]
-                    overlap = overlaps[slot] = kept[winner, entry, best % LANES]
+                    overlap = overlaps[slot] = kept[winner, entry, best % TILE]
                     last += overlap != 0
-                blocks = -(-chosen // LANES)
+                blocks = -(-chosen // TILE)
                 for block in range(blocks - 1, -1, -1):
-                    while last and touching[last - 1] >= (block + 1) * LANES:
+                    while last and touching[last - 1] >= (block + 1) * TILE:
                         last -= 1
                     _combine(
                         by_columns[block], touching, overlaps, touching, 0, last, projection, block
                     )
-                novelty = np.float64(row[best])
+                orthogonal = np.float64(row[best])
                 for slot in range(chosen):
-                    novelty -= projection[slot] * projection[slot]
-                if novelty <= dependent * row[best]:
+                    orthogonal -= projection[slot] * projection[slot]
+                if orthogonal <= dependent * row[best]:
                     continue
 
                 # The new row of T.
                 for block in range(blocks):
-                    first = block * LANES
+                    first = block * TILE
                     _combine(
                         by_rows[block], None, projection, None, first, chosen, direction, block
                     )
-                scale = gram.dtype.type(1 / np.sqrt(novelty))
+                scale = gram.dtype.type(1 / np.sqrt(orthogonal))
                 step = remaining[best] * scale
-                for slot in range(chosen, (chosen // LANES + 1) * LANES):
+                for slot in range(chosen, (chosen // TILE + 1) * TILE):
                     direction[slot] = 0
                 direction[chosen] = -1
                 solution[chosen] = 0
@@ -240,9 +240,9 @@ def _pursue_all(
                     direction[slot] *= -scale
                     solution[slot] += step * direction[slot]
                     moves[slot] = abs(step * direction[slot])
-                block, lane = chosen // LANES, chosen % LANES
+                block, lane = chosen // TILE, chosen % TILE
                 for part in range(block + 1):
-                    store(by_rows, (part, chosen, 0), load(direction, (part * LANES,), LANES))
+                    store(by_rows, (part, chosen, 0), load(direction, (part * TILE,), TILE))
                 for slot in range(chosen + 1):
                     by_columns[block, slot, lane] = direction[slot]
                 for block in range(len(peaks)):
@@ -251,14 +251,14 @@ def _pursue_all(
                     if tile < 0:
                         break
                     peak = _masked_peak(row, untried, tile, kept[tile], counts[tile])
-                    peaks[tile // LANES, chosen, tile % LANES] = peak
+                    peaks[tile // TILE, chosen, tile % TILE] = peak
                     slots[tile, counts[tile]] = chosen
                     counts[tile] += peak > 0
                 support[chosen] = best
                 chosen += 1
                 explained += step * step
 
-                for block in range(-(-width // LANES)):
+                for block in range(-(-width // TILE)):
                     _combine(peaks[block], None, moves, None, 0, chosen, drift, block)
                 for tile in range(width):
                     bounds[tile] += drift[tile]

@@ -5,9 +5,9 @@ add, and d_j any atom of unit norm, a pursuit keeps
 
     overlap[j]      = <w_i, d_j> for the newest direction,
     correlation[j]  = <residual, d_j>,
-    novelty[j]      = 1 - Σ_i <w_i, d_j>², the squared part of d_j that is new.
+    orthogonal[j]   = 1 - Σ_i <w_i, d_j>², the squared norm of d_j's orthogonal component.
 
-Choosing d_j lowers the squared error by its gain, correlation² / novelty.
+Choosing d_j lowers the squared error by its gain, correlation² / orthogonal.
 
 Keeping these for all atoms is most of the work, so `oomp_rough` keeps them roughly, and turns
 each rough gain into an upper bound. Atoms are then examined in double precision, highest bound
@@ -25,15 +25,15 @@ from numba import njit
 
 from sparsebeat._support.arrays import Array, IntArray
 from sparsebeat._support.compiling import kernel
+from sparsebeat._support.simd import CACHE_LINE, prefetch
 from sparsebeat.solvers import oomp_rough as rough
-from sparsebeat.solvers.lanes import CACHE_LINE, prefetch
 from sparsebeat.solvers.oomp_rough import BLOCK, NEGLIGIBLE, ROUNDING
 
 DEPENDENT = 1e-10
-"""An atom with less novelty than this lies in the span of the chosen ones."""
+"""An atom whose orthogonal component has a smaller squared norm depends on the chosen ones."""
 UNSTABLE = 1e12
-"""Atoms can be dependent as a set though each has some novelty. Rounding grows with the squared
-weights of a direction, so an atom that would bring them above this counts as dependent too."""
+"""Atoms can be dependent as a set though no orthogonal component is small. Rounding grows with the
+squared weights of a direction, so an atom that would bring them above this is dependent too."""
 EXHAUSTED = 1e-15
 """A gain below this share of the signal's energy is rounding."""
 
@@ -62,7 +62,7 @@ class Examined(NamedTuple):
     overlaps: Array
     """With the directions, as many as `steps` says."""
     steps: IntArray
-    novelty: Array
+    orthogonal: Array
     products: Array
     """With the signal."""
 
@@ -106,18 +106,18 @@ def pursue(
     and are overwritten. `first` is -1 for no first atom.
     """
     size, padded = atoms.rough_gram.shape
-    novelty, keys, mask = scratch.novelty, scratch.keys, scratch.mask
+    orthogonal, keys, mask = scratch.orthogonal, scratch.keys, scratch.mask
     done = 0
     for s in range(len(signals)):
         correlation, energy = rough_correlations[s], energies[s]
         chosen, along = steps.atoms[done:], steps.projections[done:]
         for j in range(padded):
             examined.rows[j] = -1
-            novelty[j] = 1 - 2 * ROUNDING if j < size else np.inf
+            orthogonal[j] = 1 - 2 * ROUNDING if j < size else np.inf
         error, k, seen = energy, 0, 0
         # The last direction's share of the signal and the error allowed for in its overlaps,
         # and the square of the error allowed for in the correlations.
-        share, doubt, variance = 0.0, 0.0, (2 * ROUNDING) ** 2
+        share, overlap_error, variance = 0.0, 0.0, (2 * ROUNDING) ** 2
         all_squares = 1.0
         while k < limit and (error > targets[s] or (k == 0 and first >= 0)):
             if k:
@@ -127,12 +127,12 @@ def pursue(
                 newest = factor[k * (k - 1) // 2 :]
                 squares = rough.weigh(scratch.inverse, newest[: k - 1], newest[k - 1])
                 all_squares += squares
-                doubt = rough.select(atoms.peaks, chosen[:k], care, scratch)
-                doubt += ROUNDING * np.sqrt(squares)
-                variance += (doubt * share) ** 2
+                overlap_error = rough.select(atoms.peaks, chosen[:k], care, scratch)
+                overlap_error += ROUNDING * np.sqrt(squares)
+                variance += (overlap_error * share) ** 2
             margin = np.sqrt(variance)
             key = rough.advance(
-                atoms.rough_gram, chosen[:k], share, doubt, margin, correlation, scratch
+                atoms.rough_gram, chosen[:k], share, overlap_error, margin, correlation, scratch
             )
             forced = k == 0 and first >= 0
             best, gain = -1, -1.0 if forced else EXHAUSTED * energy
@@ -146,16 +146,16 @@ def pursue(
                         seen += 1
                     at = examined.rows[j]
                     trial = examined.overlaps[at, :k]
-                    new = examined.novelty[at] = _orthogonalise(
+                    new = examined.orthogonal[at] = _orthogonalise(
                         atoms.gram[j],
                         chosen,
                         factor,
                         trial,
                         examined.steps[at],
-                        examined.novelty[at],
+                        examined.orthogonal[at],
                     )
                     examined.steps[at] = k
-                novelty[j] = new * (1 - 2 * ROUNDING) if new > DEPENDENT else np.inf
+                orthogonal[j] = new * (1 - 2 * ROUNDING) if new > DEPENDENT else np.inf
                 if new > DEPENDENT:
                     exact = examined.products[at] - rough.dot(trial, along)
                     wins = exact**2 / new > gain or (exact**2 / new == gain and j < best)
@@ -165,7 +165,7 @@ def pursue(
                         and all_squares > UNSTABLE * new
                         and rough.weigh(scratch.inverse, trial, 1 / np.sqrt(new)) > UNSTABLE
                     ):
-                        novelty[j] = np.inf
+                        orthogonal[j] = np.inf
                     elif wins:
                         best, gain, row[k] = j, exact**2 / new, 1 / np.sqrt(new)
                         along[k] = exact * row[k]
@@ -178,7 +178,7 @@ def pursue(
             if best < 0:
                 break
             error = max(error - gain, 0.0)
-            chosen[k], steps.errors[done + k], novelty[best] = best, error, np.inf
+            chosen[k], steps.errors[done + k], orthogonal[best] = best, error, np.inf
             k += 1
         _substitute(factor, along[:k], steps.coefficients[done:])
         lengths[s] = k
@@ -224,7 +224,7 @@ def _substitute(factor: Array, projections: Array, coefficients: Array) -> None:
 def _meet(
     atoms: Atoms, j: int, signal: Array, chosen: IntArray, examined: Examined, row: int
 ) -> None:
-    """Give atom j a row of `examined`. Most likely it is chosen, so its values are sent for."""
+    """Give atom j a row of `examined`. It will probably be chosen, so its values are prefetched."""
     size, padded = atoms.rough_gram.shape
     low, high = atoms.supports[j, 0], atoms.supports[j, 1]
     for i in range(len(chosen)):
@@ -235,18 +235,18 @@ def _meet(
         if atoms.peaks[j, block] > NEGLIGIBLE:
             for i in range(0, BLOCK, CACHE_LINE // 4):
                 prefetch(atoms.rough_gram, j * padded + block * BLOCK + i)
-    examined.rows[j], examined.steps[row], examined.novelty[row] = row, 0, 1.0
+    examined.rows[j], examined.steps[row], examined.orthogonal[row] = row, 0, 1.0
     examined.products[row] = rough.dot(atoms.units[j, low:high], signal[low:high])
 
 
 @_helper
 def _orthogonalise(
-    products: Array, chosen: IntArray, factor: Array, out: Array, known: int, novelty: float
+    products: Array, chosen: IntArray, factor: Array, out: Array, known: int, orthogonal: float
 ) -> float:
-    """Put an atom's overlap with each direction in `out`, and return its novelty.
+    """Put an atom's overlap with each direction in `out`, and return the energy that is left.
 
     `products` is its row of the Gram matrix. The first `known` overlaps are there already,
-    and leave the `novelty` that is given.
+    and leave the energy `orthogonal`.
     """
     # Apart from the substitution, so that the cache misses overlap.
     for i in range(np.uint64(known), np.uint64(len(out))):
@@ -257,6 +257,6 @@ def _orthogonalise(
         for m in range(i):
             value -= row[m] * out[m]
         out[i] = value * row[i]
-        novelty -= out[i] ** 2
+        orthogonal -= out[i] ** 2
         row = row[i + 1 :]
-    return novelty
+    return orthogonal

@@ -13,14 +13,14 @@ from numba import njit
 from numba.cpython.unsafe.numbers import trailing_zeros
 
 from sparsebeat._support.arrays import Array, IntArray
-from sparsebeat.solvers.lanes import LANES, aligned, bits_of, filled, if_less, largest, load, store
+from sparsebeat._support.simd import TILE, aligned, bits_of, filled, if_less, largest, load, store
 
 ROUNDING = 5e-7
 """The error allowed for in one rough inner product; 8 times single precision's unit."""
 NEGLIGIBLE = 5e-5
 """A block that adds less than this to an overlap may be left out. With more, the time goes
 into examining atoms instead."""
-BLOCK = 2 * LANES
+BLOCK = 2 * TILE
 """The atoms of a row that are taken or left out together."""
 BITS = 32
 """The chosen atoms that one word of `Scratch.wanted` speaks of."""
@@ -36,8 +36,8 @@ helper = njit(fastmath={"contract", "reassoc"}, forceinline=True, **INNER)
 class Scratch(NamedTuple):
     """The rough values of one path at a time."""
 
-    novelty: Array
-    """Kept on the low side."""
+    orthogonal: Array
+    """A lower bound on the squared norm of each atom's orthogonal component."""
     keys: IntArray
     """The high bits of the bound on each atom's gain, and its number in the bits of `mask`.
     Vector instructions find the largest integer far sooner than the place of the largest float."""
@@ -49,7 +49,7 @@ class Scratch(NamedTuple):
     """For each block, a bit for each chosen atom whose row counts there."""
 
 
-def padded_rows(rows: int, columns: int, dtype: type = np.float32, unit: int = LANES) -> Any:
+def padded_rows(rows: int, columns: int, dtype: type = np.float32, unit: int = TILE) -> Any:
     """Return aligned rows whose first `columns` are not set, with zeros to a multiple of `unit`."""
     array = aligned((rows, columns + -columns % unit), dtype)
     array[:, columns:] = 0
@@ -58,12 +58,12 @@ def padded_rows(rows: int, columns: int, dtype: type = np.float32, unit: int = L
 
 def scratch(size: int, limit: int) -> Scratch:
     """Return room for paths of up to `limit` steps over `size` atoms."""
-    novelty, keys = padded_rows(2, size, unit=BLOCK)
+    orthogonal, keys = padded_rows(2, size, unit=BLOCK)
     mask, numbers = 2 ** len(keys).bit_length() - 1, np.arange(len(keys), dtype=np.int32)
     # With an odd number of vectors a row, the rows do not compete for a few sets of the cache.
-    inverse = padded_rows(limit, (limit // LANES + 1 | 1) * LANES, np.float64)
+    inverse = padded_rows(limit, (limit // TILE + 1 | 1) * TILE, np.float64)
     wanted = padded_rows(limit // BITS + 1, len(keys) // BLOCK, np.uint32)
-    return Scratch(novelty, keys.view(np.int32), mask, numbers, inverse, wanted)
+    return Scratch(orthogonal, keys.view(np.int32), mask, numbers, inverse, wanted)
 
 
 @helper
@@ -73,7 +73,7 @@ def weigh(inverse: Array, overlaps: Array, scale: float) -> float:
     The atom has these `overlaps` with the directions, and `scale` gives its new part norm 1.
     """
     k, width = len(overlaps), inverse.shape[1]
-    for start in range(0, k + 1, LANES):
+    for start in range(0, k + 1, TILE):
         total = filled(inverse, 0)
         for i in range(start, k):
             total = total - load(inverse, i * width + start) * overlaps[np.uint32(i)]
@@ -90,7 +90,7 @@ def select(peaks: Array, chosen: IntArray, care: float, scratch: Scratch) -> flo
     """
     weights, width = scratch.inverse[len(chosen) - 1], peaks.shape[1]
     least, most_left_out = care * NEGLIGIBLE, np.int32(0)
-    for start in range(0, width, LANES):
+    for start in range(0, width, TILE):
         left_out = filled(peaks, 0)
         for first in range(0, len(chosen), BITS):
             marks = filled(scratch.wanted, 0)
@@ -109,15 +109,15 @@ def advance(
     rough_gram: Array,
     chosen: IntArray,
     share: float,
-    doubt: float,
+    overlap_error: float,
     margin: float,
     correlation: Array,
     scratch: Scratch,
 ) -> np.int32:
     """Take the direction that was weighed out of the rough values; return the largest key.
 
-    `share` is the signal's part along it, `doubt` the error in its overlaps, and `margin` that
-    in the correlations. Each block is finished at once, while the next is on its way from memory.
+    `share` is the signal's part along it, and `margin` the error in the correlations. Each block
+    is finished at once, while the next is on its way from memory.
     """
     k, width, top = len(chosen), rough_gram.shape[1], filled(scratch.keys, 0)
     weights = scratch.inverse[max(k - 1, 0)]
@@ -129,10 +129,10 @@ def advance(
                 i = np.uint64(word * BITS) + trailing_zeros(bits)
                 place = chosen[i] * width + start
                 low = low + load(rough_gram, place) * weights[i]
-                high = high + load(rough_gram, place + LANES) * weights[i]
+                high = high + load(rough_gram, place + TILE) * weights[i]
                 bits &= bits - np.uint64(1)
-        top = _bound(low, start, share, doubt, margin, correlation, scratch, top)
-        top = _bound(high, start + LANES, share, doubt, margin, correlation, scratch, top)
+        top = _bound(low, start, share, overlap_error, margin, correlation, scratch, top)
+        top = _bound(high, start + TILE, share, overlap_error, margin, correlation, scratch, top)
     return largest(top)
 
 
@@ -141,7 +141,7 @@ def _bound(
     overlap: Any,
     start: int,
     share: float,
-    doubt: float,
+    overlap_error: float,
     margin: float,
     correlation: Array,
     scratch: Scratch,
@@ -149,14 +149,14 @@ def _bound(
 ) -> Any:
     """Update the atoms from `start` on, and raise `top` to their keys."""
     remaining = load(correlation, start) - overlap * share
-    taken = abs(overlap) + doubt
-    new = load(scratch.novelty, start) - taken * taken
+    taken = abs(overlap) + overlap_error
+    new = load(scratch.orthogonal, start) - taken * taken
     most = abs(remaining) + margin
     bound = bits_of(most * most / new)
     # No gain exceeds the signal's energy. This also catches what is negative or overflowed.
     keys = (if_less(TWO, bound, TWO, bound) & ~scratch.mask) + load(scratch.numbers, start)
     store(correlation, start, remaining)
-    store(scratch.novelty, start, new)
+    store(scratch.orthogonal, start, new)
     store(scratch.keys, start, keys)
     return if_less(top, keys, keys, top)
 

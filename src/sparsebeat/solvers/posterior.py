@@ -1,4 +1,4 @@
-"""What a Gaussian law says about its own estimate: how unsure it is, and how noisy y was.
+"""The posterior variance under a banded Gaussian prior, and the likeliest noise level.
 
 The arguments are those of `banded.posterior_mean`, and fields are overwritten here too.
 """
@@ -17,7 +17,7 @@ NOISE_SAMPLES = 4096
 NOISES = np.r_[0, np.geomspace(1e-3, 1, 43)]
 """The levels tried, in mV for a row of norm 1."""
 SCALES = np.geomspace(0.1, 100, 13)
-"""The law's variance may be off by these factors, in each window by another."""
+"""The prior's variance may be off by these factors, in each window by another."""
 
 
 def _times_band(band: Array, vector: Array, transposed: bool = False) -> Array:
@@ -36,16 +36,16 @@ def posterior_variance(
     root = factorised(Field(field.band.copy(), field.potential)).band
     squares = np.zeros(len(root))
     for _ in range(DRAWS):
-        shaken = Field(field.band.copy(), _times_band(root, rng.standard_normal(len(root))))
+        perturbed = Field(field.band.copy(), _times_band(root, rng.standard_normal(len(root))))
         noise = np.sqrt(variance) * rng.standard_normal(shape)
-        squares += posterior_mean(shaken, noise, phi, variance) ** 2
+        squares += posterior_mean(perturbed, noise, phi, variance) ** 2
     return squares / DRAWS
 
 
-def surprise(field: Field, x: Array) -> Array:
-    """Return each sample's part of (x - mean)'Q(x - mean).
+def mahalanobis(field: Field, x: Array) -> Array:
+    """Return each sample's part of the squared Mahalanobis distance (x - mean)'Q(x - mean).
 
-    For a posterior mean, a law that is right expects a sum of 1 for each exact measurement.
+    For a posterior mean, a prior that is right expects a sum of 1 for each exact measurement.
     """
     root, white_mean = factorised(field)
     return (_times_band(root, x, transposed=True) - white_mean) ** 2
@@ -56,23 +56,23 @@ def likeliest_noise(
 ) -> float:
     """Return the s.d. of the white noise under which y is likeliest; x is an earlier estimate.
 
-    Each window is judged alone, given x beyond its margins. Where the law expects the least
+    Each window is judged alone, given x beyond its margins. Where the prior expects the least
     variance, in the eigenvectors of phi Q⁻¹ phi', noise stands out.
     """
     phi = sparse.csr_array(phi).toarray()
     n, levels = phi.shape[1], NOISES * np.sqrt(np.sum(phi**2, axis=1).mean())
-    pull = field.potential - blas.dsbmv(WIDTH - 1, 1.0, field.band.T, x, lower=1)
+    gradient = field.potential - blas.dsbmv(WIDTH - 1, 1.0, field.band.T, x, lower=1)
     received = np.flatnonzero(~lost.all(axis=1))
     costs = np.zeros(len(levels))
     for window in received[:: max(1, len(received) * n // NOISE_SAMPLES)]:
         kept, span = ~lost[window], slice(window * n, (window + 1) * n + 2 * WIDTH)
         rows = np.pad(phi[kept], ((0, 0), (WIDTH, WIDTH)))
         root = cholesky_banded(field.band[span].T, lower=True, check_finite=False)
-        white = lapack.dtbtrs(root, np.column_stack([rows.T, pull[span]]), uplo="L")[0]
+        white = lapack.dtbtrs(root, np.column_stack([rows.T, gradient[span]]), uplo="L")[0]
         products = white.T @ white
         spreads, directions = np.linalg.eigh(products[:-1, :-1])
-        misses = (y[window, kept] - rows @ x[span] - products[-1, :-1]) @ directions
+        residuals = (y[window, kept] - rows @ x[span] - products[-1, :-1]) @ directions
         expected = SCALES[:, None] * np.maximum(spreads, 1e-12 * spreads[-1])
         expected = expected + levels[:, None, None] ** 2
-        costs += np.sum(np.log(expected) + misses**2 / expected, axis=2).min(axis=1)
+        costs += np.sum(np.log(expected) + residuals**2 / expected, axis=2).min(axis=1)
     return float(levels[costs.argmin()])

@@ -2,9 +2,9 @@ import numba
 import numpy as np
 import pytest
 
-from sparsebeat.solvers.lanes import (
+from sparsebeat._support.simd import (
     CACHE_LINE,
-    LANES,
+    TILE,
     aligned,
     bits_of,
     filled,
@@ -40,13 +40,13 @@ def test_compiled_vectors_do_what_their_python_bodies_say(dtype):
 
 
 def test_bits_order_positive_numbers_and_put_negative_ones_above_them():
-    values = np.random.default_rng(1).standard_normal(LANES).astype(np.float32)
+    values = np.random.default_rng(1).standard_normal(TILE).astype(np.float32)
     expected = values[values < 1].max().view(np.int32)
     for function in (largest_below, numba.njit(largest_below)):
         assert function(values, np.float32(1).view(np.int32)) == expected
 
 
-@pytest.mark.parametrize("count", [1, LANES, LANES + 5])
+@pytest.mark.parametrize("count", [1, TILE, TILE + 5])
 def test_tiles_hold_a_row_in_each_lane_and_then_zeros(count):
     rows = np.arange(1.0, 3 * count + 1).reshape(count, 3)
     found = tiled(rows).mT.reshape(-1, 3)
