@@ -110,7 +110,7 @@ def test_long_epochs_do_not_diverge_where_the_matrix_is_square(ecg):
     y = ecg[: 6 * N].reshape(6, N)
     solution = L1Solver(dwt(np.eye(N), "db4", LEVEL)).solve(y, gap=0)
     assert solution.iterations.max() == MAX_ITERATIONS
-    assert solution.gaps.max() < 0.01
+    assert solution.gaps.max() < GAP
     np.testing.assert_allclose(solution.coefficients, dwt(y, "db4", LEVEL), atol=1e-4)
 
 

@@ -49,7 +49,7 @@ def test_the_field_holds_the_summed_energies_of_the_patches(guided, stride):
     x = rng.standard_normal(30)
     terms = [band[: 30 - d, d] @ (x[d:] * x[: 30 - d]) for d in range(WIDTH)]
     found = 2 * sum(terms) - terms[0] - 2 * potential @ x
-    assert found == pytest.approx(energy(x) - energy(0 * x), rel=1e-5)
+    assert found == pytest.approx(energy(x) - energy(0 * x))
 
 
 def test_the_basis_is_orthonormal_and_blind_to_an_offset():

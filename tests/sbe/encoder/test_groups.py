@@ -67,7 +67,10 @@ def test_a_mix_keeps_the_sources_that_matter():
     sources = generator(0, "mix").laplace(0, 100, (6, 2000))
     target = 0.75 * sources[1] - 0.5 * sources[3] + generator(1, "mix").normal(0, 10, 2000)
     mix = choose_mix(target, sources, 10, 1, False)
-    np.testing.assert_allclose(np.divide(mix.weights, 2**mix.bits), [0, 0.75, 0, -0.5], rtol=0.15)
+    found = np.divide(mix.weights, 2**mix.bits)
+    assert np.flatnonzero(found).tolist() == [1, 3]
+    # Two rounds of reweighting from zero leave the weights about 4 % short.
+    np.testing.assert_allclose(found, [0, 0.75, 0, -0.5], rtol=0.05)
 
 
 def test_an_encoder_gives_the_same_bytes_whatever_it_did_before(two_leads):
