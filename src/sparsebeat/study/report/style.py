@@ -10,7 +10,8 @@ from itertools import cycle
 from typing import Any, NamedTuple
 
 import matplotlib as mpl
-import seaborn as sns
+import numpy as np
+from matplotlib import style as sheets
 from matplotlib import ticker
 from matplotlib.figure import Figure
 
@@ -92,10 +93,19 @@ def by_method(frame: Any, lines: bool = True) -> dict[str, Any]:
     return arguments | ({"style": "method", "markers": markers, "dashes": False} if lines else {})
 
 
+def plot_methods(axes: Any, frame: Any, x: str, y: str, **options: Any) -> None:
+    """Draw a labelled line for each method of `frame`, through the mean of `y` at each `x`."""
+    for method, rows in frame.groupby("method", sort=False):
+        name, ink, marker = style(method)
+        means = rows.groupby(x)[y].mean()
+        axes.plot(means, **{"label": name, "color": ink, "marker": marker} | options)
+
+
 def shades(levels: Iterable[Any]) -> dict[Any, Any]:
     """Return colours from dark to light for levels that are no methods, such as targets."""
     unique = list(dict.fromkeys(levels))
-    return dict(zip(unique, sns.color_palette("mako", len(unique) + 1), strict=False))
+    colours = mpl.colormaps["viridis"](np.linspace(0.05, 0.75, len(unique)))
+    return dict(zip(unique, map(tuple, colours), strict=True))
 
 
 def wavelet_colours(names: Iterable[str]) -> dict[str, str]:
@@ -141,10 +151,20 @@ def use_theme() -> None:
         "axes.titlelocation": "left",
         # A fixed height spares Matplotlib measuring every tick for each title.
         "axes.titley": 1.0,
+        "axes.labelsize": "medium",
+        "axes.titlesize": "medium",
+        "font.family": "DejaVu Sans",
+        "xtick.labelsize": 9.2,
+        "ytick.labelsize": 9.2,
+        "legend.fontsize": 9.2,
+        "lines.markersize": 4.8,
+        "patch.edgecolor": "white",
+        "patch.force_edgecolor": True,
+        "axes.linewidth": 1,
         "grid.color": "#e8e8e8",
         "legend.frameon": False,
         "lines.linewidth": 1.4,
         # A dollar sign in a lead's name is text.
         "text.parse_math": False,
     }
-    sns.set_theme("paper", "whitegrid", "colorblind", "DejaVu Sans", font_scale=1.05, rc=theme)
+    sheets.use(["seaborn-v0_8-whitegrid", "seaborn-v0_8-colorblind", theme])
