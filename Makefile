@@ -40,7 +40,7 @@ $(INSTALLED): pyproject.toml envs/constraints.txt
 	touch $@
 
 $(DEVELOPING): $(INSTALLED)
-	$(ADD) --quiet --constraint envs/constraints.txt --editable '.[dev]'
+	$(ADD) --quiet --constraint envs/constraints.txt --editable '.[dev,docs,judges]'
 	touch $@
 
 # The copy is made and measured aside, so that a failure leaves the published run as it was.

@@ -25,6 +25,7 @@ LOGS = f"{RESULTS}/logs"
 BENCHMARKS = f"{RESULTS}/benchmarks"
 ENVIRONMENT = str(ROOT / "envs/environment.yaml")
 BATCHES = [f"{number + 1}of{config['batches']}" for number in range(config["batches"])]
+LIMITS = config["diagnostic_fidelity"]["limits"]
 EXPERIMENTS = [name for name in config if (ROOT / f"config/claims/{name}.yaml").exists()]
 
 
@@ -58,6 +59,16 @@ def extra_sources(section):
 
 def experiment_settings(wildcards):
     return config[wildcards.experiment]
+
+
+def limits_of(experiment):
+    """The fidelity test's limits, for an experiment that uses it. Others must not rerun with them."""
+    code = sources(f"study.experiments.{experiment}.measure")
+    return LIMITS if set(sources("fidelity.limits")) <= set(code) else {}
+
+
+def fidelity_limits(wildcards):
+    return limits_of(wildcards.experiment) if "experiment" in wildcards.keys() else {}
 
 
 def experiment_manifests(wildcards):

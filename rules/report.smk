@@ -26,6 +26,8 @@ rule section:
         runtime=15,
     params:
         settings=experiment_settings,
+        seed=config["seed"],
+        limits=fidelity_limits,
     script:
         "../scripts/section.py"
 

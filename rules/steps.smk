@@ -21,6 +21,7 @@ rule step:
     params:
         call="study.experiments.{experiment}.measure:measure",
         settings=experiment_settings,
+        limits=fidelity_limits,
         seed=config["seed"],
     script:
         "../scripts/step.py"
@@ -51,6 +52,7 @@ for experiment in EXPERIMENTS:
         params:
             call=f"study.experiments.{experiment}.measure:summarise",
             settings=config[experiment],
+            limits=limits_of(experiment),
             seed=config["seed"],
         script:
             "../scripts/step.py"

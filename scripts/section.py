@@ -5,6 +5,6 @@ jobs.run(
     snakemake.log[0],
     snakemake.wildcards.experiment,
     jobs.plain(snakemake.input),
-    snakemake.params.settings,
+    jobs.plain(snakemake.params),
     snakemake.output[0],
 )

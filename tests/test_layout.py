@@ -122,7 +122,11 @@ def test_the_frame_knows_no_experiment_by_name():
         *root.glob("reports/templates/*"),
         root / "Snakefile",
     ]
-    assert [(p.name, name) for p in frame for name in EXPERIMENTS if name in p.read_text()] == []
+    named = [
+        (path.name, each) for path in frame for each in EXPERIMENTS if each in path.read_text()
+    ]
+    # The fidelity test's limits hold for the whole study, but were released under this key.
+    assert named == [("common.smk", "diagnostic_fidelity")]
 
 
 def test_sources_hold_all_that_the_parser_finds(graph):

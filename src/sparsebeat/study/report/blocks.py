@@ -25,6 +25,10 @@ class Run:
     """The published value of each numeric claim, by id."""
     on_paper_data: bool
     """Whether the run used the paper's database, so that values can stand side by side."""
+    seed: int = 0
+    """The study's seed, for ranges that come from resampling."""
+    limits: dict[str, Any] = field(default_factory=dict)
+    """The limits of the fidelity test, which hold for the whole study."""
 
 
 class Heading(NamedTuple):

@@ -31,8 +31,9 @@ def write_section(
     schema_file: str,
     tolerances_file: str,
     folder: str,
+    **study: Any,
 ) -> None:
-    """Draw the section that `module` builds, and judge its claims."""
+    """Draw the section that `module` builds, and judge its claims. `study` goes to `Run`."""
     style.use_theme()
     file = read_yaml(claims_file)
     by_name = {dataset.name: dataset for dataset in datasets}
@@ -47,6 +48,7 @@ def write_section(
         },
         claimed={c["id"]: c["published"] for c in file.get("claims", []) if "published" in c},
         on_paper_data=by_key["dataset"].database == file.get("database"),
+        **study,
     )
     skipped = tables.skipped
     section = Section(f"Skipped. {skipped}", []) if skipped else module.build(run)

@@ -58,14 +58,14 @@ def validate(config: dict[str, Any], root: Path) -> None:
 def drop_followers(config: dict[str, Any], overrides: dict[str, Any], root: Path) -> None:
     """Keep a config that predates a dataset's key, or an experiment, from fetching its data.
 
-    Such a key's schema `follows` an older one. If the user's `overrides` have pointed the older
-    key elsewhere and say nothing of the newer, it is emptied. An experiment is left out.
+    Such a key's schema `follows` one or more older ones. If the user's `overrides` have changed
+    one of those and say nothing of the newer, it is emptied. An experiment is left out.
     """
     given, defaults = flatten(overrides), flatten(read_yaml(root / "config" / "config.yaml"))
-    for path, leader in _followers(load_schema(root / "config" / "schema")):
+    for path, leaders in _followers(load_schema(root / "config" / "schema")):
         *parents, key = path
         named = any(f"{name}.".startswith(".".join([*path, ""])) for name in given)
-        if named or given.get(leader, defaults[leader]) == defaults[leader]:
+        if named or all(given.get(key, defaults[key]) == defaults[key] for key in leaders):
             continue
         if parents:
             section = reduce(getitem, parents, config)
@@ -74,9 +74,9 @@ def drop_followers(config: dict[str, Any], overrides: dict[str, Any], root: Path
             config["experiments"] = [name for name in config["experiments"] if name != key]
 
 
-def _followers(schema: dict[str, Any], *path: str) -> Iterator[tuple[tuple[str, ...], str]]:
-    if "follows" in schema:
-        yield path, schema["follows"]
+def _followers(schema: dict[str, Any], *path: str) -> Iterator[tuple[tuple[str, ...], list[str]]]:
+    if leaders := schema.get("follows"):
+        yield path, [leaders] if isinstance(leaders, str) else leaders
     for key, part in schema.get("properties", {}).items():
         yield from _followers(part, *path, key)
 
@@ -114,10 +114,11 @@ def _dangling(config: dict[str, Any], root: Path) -> Iterator[str]:
         for key, dataset in dataset_names(section).items():
             if dataset not in datasets:
                 yield f"{name}.{key}: datasets has no {dataset!r}. {_suggest(dataset, datasets)}"
-        try:
-            method_sources(section.get("extra_methods", []))
-        except ModuleNotFoundError as error:
-            yield f"{name}.extra_methods: {error}."
+        for key in (key for key in section if key.startswith("extra_")):
+            try:
+                method_sources(section[key])
+            except ModuleNotFoundError as error:
+                yield f"{name}.{key}: {error}."
 
 
 def _suggest(name: str, known: list[str]) -> str:

@@ -59,7 +59,7 @@ def gather_dataset(
 
 
 def draw_section(
-    experiment: str, inputs: Mapping[str, Any], settings: dict[str, Any], folder: str
+    experiment: str, inputs: Mapping[str, Any], params: Mapping[str, Any], folder: str
 ) -> None:
     """Store the section that the experiment's `section.py` builds."""
     import_module("sparsebeat.study.report.section").write_section(
@@ -67,11 +67,13 @@ def draw_section(
         import_module(f"sparsebeat.study.experiments.{experiment}.section"),
         Tables(inputs["tables"]),
         _open("datasets", inputs["datasets"]),
-        settings,
+        params["settings"],
         inputs["claims"],
         inputs["schema"],
         inputs["tolerances"],
         folder,
+        seed=params["seed"],
+        limits=params["limits"],
     )
 
 
@@ -124,7 +126,8 @@ def run_step(
             if key.endswith(("dataset", "datasets"))
             for path in _listed(paths)
         ],
-        {params["call"]: params["settings"]},
+        {params["call"]: params["settings"]}
+        | ({"limits": params["limits"]} if params.get("limits") else {}),
     )
     tables.write(folder, outputs, skipped, Lineage.joined([lineage, *(s.lineage for s in earlier)]))
 
