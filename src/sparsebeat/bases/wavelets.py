@@ -31,8 +31,10 @@ def filter_bank(wavelet: str) -> pywt.Wavelet:
     """
     try:
         bank = pywt.Wavelet(wavelet.removesuffix(MIRRORED))
-    except (ValueError, TypeError) as error:
-        raise InputError(f"{wavelet!r} is no discrete wavelet of PyWavelets.") from error
+    except (AttributeError, ValueError, TypeError) as error:
+        raise InputError(
+            f"{wavelet!r} is no discrete wavelet of PyWavelets, such as db4."
+        ) from error
     if wavelet.endswith(MIRRORED):
         return pywt.Wavelet(wavelet, pywt.orthogonal_filter_bank(bank.dec_lo[::-1]))
     return bank

@@ -8,7 +8,8 @@ import numpy as np
 import pywt
 
 from sparsebeat._support.arrays import Array, IntArray
-from sparsebeat.bases.wavelets import PERIODIC, band_slices, deepest_level, filter_bank, idwt
+from sparsebeat.bases.wavelets import PERIODIC, band_slices, filter_bank, idwt
+from sparsebeat.decoders.basis import balancing_gains, check_stable, default_level
 from sparsebeat.errors import InputError
 from sparsebeat.methods import Recovery
 from sparsebeat.solvers.l1 import GAP, MAX_ITERATIONS, L1Solver
@@ -50,11 +51,19 @@ def sensed_atoms(phi: Array, wavelet: str, level: int) -> Array:
 class WaveletL1:
     """l1 recovery in one wavelet basis from one sensing matrix, factorised once.
 
-    `alpha=None` weights all coefficients alike. A length that 2^level does not divide is
-    solved as the start of a longer window, whose other samples no measurement touches.
+    `alpha=None` weights all coefficients alike, or if `balanced` by `balancing_gains`. A length
+    that 2^level does not divide is solved as the start of a longer window, whose other samples no
+    measurement touches.
     """
 
-    def __init__(self, phi: Array, wavelet: str, level: int, alpha: float | None = None) -> None:
+    def __init__(
+        self,
+        phi: Array,
+        wavelet: str,
+        level: int,
+        alpha: float | None = None,
+        balanced: bool = False,
+    ) -> None:
         self._length = phi.shape[1]
         if not (isinstance(level, Integral) and 0 <= level < self._length.bit_length()):
             raise InputError(
@@ -64,7 +73,7 @@ class WaveletL1:
         padded = -(-self._length // 2**level) * 2**level
         self._basis: tuple[int, str, int] = (padded, wavelet, level)
         matrix = sensed_atoms(np.pad(phi, ((0, 0), (0, padded - self._length))), wavelet, level)
-        weights = None
+        weights = 1 / balancing_gains(*self._basis) if balanced else None
         if alpha is not None:
             weights = decay_weights(scales(*self._basis), alpha)
             # A free atom that a pattern barely touches would grow without bound to fit noise.
@@ -107,12 +116,13 @@ class BasisPursuitDecoder:
     gap: float = GAP
 
     def __post_init__(self) -> None:
+        check_stable(self.wavelet, dual=True)
         _check_numbers(gap=self.gap)
 
     def recover(self, y: Array, phi: Array, fs: float) -> Recovery:
         """Turn (windows, m) measurements into (windows, n) signals."""
-        level = deepest_level(phi.shape[1], self.wavelet) if self.level is None else self.level
-        return WaveletL1(phi, self.wavelet, level).recover(y, 0.0, self.gap)
+        level = default_level(phi.shape[1], self.wavelet) if self.level is None else self.level
+        return WaveletL1(phi, self.wavelet, level, balanced=True).recover(y, 0.0, self.gap)
 
 
 @dataclass(frozen=True)
@@ -125,12 +135,13 @@ class BpdnDecoder:
     gap: float = GAP
 
     def __post_init__(self) -> None:
+        check_stable(self.wavelet, dual=True)
         _check_numbers(noise_mv=self.noise_mv, gap=self.gap)
 
     def recover(self, y: Array, phi: Array, fs: float) -> Recovery:
         """Turn (windows, m) measurements into (windows, n) signals."""
         level = _paper_level(fs, phi.shape[1]) if self.level is None else self.level
-        problem = WaveletL1(phi, self.wavelet, level)
+        problem = WaveletL1(phi, self.wavelet, level, balanced=True)
         return problem.recover(y, _penalty(self.noise_mv, phi), self.gap)
 
 
@@ -149,6 +160,7 @@ class WeightedL1Decoder:
     gap: float = GAP
 
     def __post_init__(self) -> None:
+        check_stable(self.wavelet)
         _check_numbers(alpha=self.alpha, noise_mv=self.noise_mv, gap=self.gap)
         if self.alpha > LARGEST_ALPHA:
             raise InputError(f"alpha must be at most {LARGEST_ALPHA}, not {self.alpha}.")

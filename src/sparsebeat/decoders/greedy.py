@@ -5,6 +5,7 @@ from collections.abc import Sequence
 from dataclasses import dataclass, field
 from functools import lru_cache
 from numbers import Integral
+from typing import ClassVar
 
 import numpy as np
 from scipy.sparse import csr_array
@@ -12,6 +13,7 @@ from scipy.sparse import csr_array
 from sparsebeat._support.arrays import Array, IntArray
 from sparsebeat.bases.wavelet_counting import sparse_atoms
 from sparsebeat.bases.wavelets import PERIODIC, band_slices, idwt
+from sparsebeat.decoders.basis import balancing_gains, check_stable, default_level
 from sparsebeat.errors import InputError
 from sparsebeat.methods import Recovery
 from sparsebeat.metrics import energy
@@ -48,7 +50,7 @@ def synthesise(coefficients: Array, length: int, wavelet: str, level: int | None
 
 
 @lru_cache(maxsize=8)
-def sparse_basis(length: int, wavelet: str, level: int | None, columns: int) -> TiledBasis:
+def sparse_basis(length: int, wavelet: str, level: int, columns: int) -> TiledBasis:
     """Return the first `columns` wavelets, from coarse to fine, as a sparse matrix."""
     if length > LONGEST_WINDOW:
         raise InputError(
@@ -62,9 +64,12 @@ def sparse_basis(length: int, wavelet: str, level: int | None, columns: int) -> 
 class _Pursuit(ABC):
     wavelet: str = "db4"
     level: int | None = field(default=None, kw_only=True)
-    """By default the deepest that the filter allows."""
+    """By default that of `default_level`."""
+    shortest: ClassVar[int] = 32
+    """A shorter window has too few measurements to choose its atoms by."""
 
     def __post_init__(self) -> None:
+        check_stable(self.wavelet)
         if self.level is not None and not (
             isinstance(self.level, Integral) and 0 <= self.level < LONGEST_WINDOW.bit_length()
         ):
@@ -73,6 +78,20 @@ class _Pursuit(ABC):
     @abstractmethod
     def plan(self, m: int, length: int) -> list[Stage]:
         """Return the stages for m measurements of a window of `length`."""
+
+    def transform(self, length: int) -> tuple[str, int]:
+        """Return the wavelet and the level for windows of `length`."""
+        if self.level is not None:
+            return self.wavelet, self.level
+        if length < self.shortest:
+            raise InputError(
+                f"Windows of {length} samples are too short for this pursuit's defaults. "
+                f"Measure at least {self.shortest}, or take the method 'weighted_l1'."
+            )
+        return self.wavelet, default_level(length, self.wavelet)
+
+    def _pursue(self, gram: Array, correlations: Array, y: Array, length: int) -> Array:
+        return pursue(gram, correlations, energy(y), self.plan(y.shape[1], length))
 
     def recover(self, y: Array, phi: Array, fs: float) -> Recovery:
         """Recover each window by itself."""
@@ -84,28 +103,26 @@ class _Pursuit(ABC):
         scale = np.abs(phi).max() or 1.0
         y, sensed = y / scale, (phi / scale) @ self.basis(m, length).matrix
         atoms = sensed.astype(np.float32)
-        coefficients = pursue(atoms.T @ atoms, y @ sensed, energy(y), self.plan(m, length))
-        return Recovery(synthesise(coefficients, length, self.wavelet, self.level))
+        coefficients = self._pursue(atoms.T @ atoms, y @ sensed, y, length)
+        return Recovery(synthesise(coefficients, length, *self.transform(length)))
 
     def from_samples(self, values: Array, pattern: IntArray, length: int) -> Array:
         """Recover the windows x from x[:, pattern]."""
-        return synthesise(
-            self.coefficients(values, pattern, length), length, self.wavelet, self.level
-        )
+        coefficients = self.coefficients(values, pattern, length)
+        return synthesise(coefficients, length, *self.transform(length))
 
     def coefficients(self, values: Array, pattern: IntArray, length: int) -> Array:
         """Return the wavelet coefficients of `from_samples`, as far as any stage searches."""
-        m = len(pattern)
-        basis = self.basis(m, length)
+        basis = self.basis(len(pattern), length)
         sensed = basis.matrix[pattern].tocsc()
         transpose = (sensed.data, pattern[sensed.indices], sensed.indptr)
         gram = basis.measured(csr_array(transpose, (sensed.shape[1], length)))
-        return pursue(gram, values @ sensed, energy(values), self.plan(m, length))
+        return self._pursue(gram, values @ sensed, values, length)
 
     def basis(self, m: int, length: int) -> TiledBasis:
         """Return the wavelets that any stage searches."""
         columns = max(stage.columns for stage in self.plan(m, length))
-        return sparse_basis(length, self.wavelet, self.level, columns)
+        return sparse_basis(length, *self.transform(length), columns)
 
 
 @dataclass(frozen=True)
@@ -138,9 +155,11 @@ class OmpDecoder(_Pursuit):
 
     atoms: int | None = None
     """The most atoms to use; by default as many as TOMP may, and at most m / 2."""
+    shortest = 64
 
     def __post_init__(self) -> None:
         super().__post_init__()
+        check_stable(self.wavelet, dual=True)
         if self.atoms is not None and not (isinstance(self.atoms, Integral) and self.atoms >= 1):
             raise InputError(f"atoms must be a whole number above 0, not {self.atoms!r}.")
 
@@ -148,4 +167,11 @@ class OmpDecoder(_Pursuit):
         """Return one stage without restriction."""
         budget = sum(stage.iterations for stage in scaled_stages(THESIS_STAGES, length))
         atoms = self.atoms or min(budget, max(m // 2, 1))
-        return [Stage(band_slices(length, self.wavelet, self.level)[-1].stop, 1.0, atoms)]
+        return [Stage(band_slices(length, *self.transform(length))[-1].stop, 1.0, atoms)]
+
+    def _pursue(self, gram: Array, correlations: Array, y: Array, length: int) -> Array:
+        # TOMP needs no gains, since its stages put the coarse atoms first.
+        gains = balancing_gains(length, *self.transform(length)).astype(np.float32)
+        if gains.max() > 1:
+            gram = gram[:, : len(gains)] * np.outer(gains, gains)
+        return gains * super()._pursue(gram, gains * correlations, y, length)

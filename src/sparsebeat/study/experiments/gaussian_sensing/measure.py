@@ -22,11 +22,10 @@ from sparsebeat.metrics import centred_energy, energy, error_budget, r2
 from sparsebeat.sensing.matrices import sparse_gaussian
 from sparsebeat.solvers.omp import pursue
 from sparsebeat.study.data.snippets import Snippets
-from sparsebeat.study.experiments.gaussian_sensing.estimates import estimate
 from sparsebeat.study.experiments.shared.batches import Batch
-from sparsebeat.study.experiments.shared.estimates import MAIN
 from sparsebeat.study.experiments.shared.pattern_search import as_read, tomp
 from sparsebeat.study.tables import Outputs, Tables
+from sparsebeat.study.uncertainty import MAIN
 
 COLUMNS = ["trial", "wavelet", "factor", "measurements", "record", "lead", "r2"]
 
@@ -82,13 +81,13 @@ def further_windows(snippets: Snippets, chosen: pd.DataFrame, count: int) -> Sni
 def recover_nested(y: Array, phi: csr_array, counts: list[int], decoder: TompDecoder) -> Array:
     """Return what `decoder` recovers from the first m measurements, for each ascending m."""
     basis, stages = decoder.basis(*phi.shape), decoder.plan(*phi.shape)
-    sensed, atoms = basis.measured(phi), basis.matrix.shape[1]
+    sensed, (length, atoms) = basis.measured(phi), basis.matrix.shape
     gram, found = np.zeros((sensed.shape[1],) * 2, np.float32), []
     for done, m in pairwise([0, *counts]):
         gram += sensed[done:m].T @ sensed[done:m]
         correlations = y[:, :m].astype(np.float32) @ sensed[:m, :atoms]
         coefficients = pursue(gram[:atoms], correlations, energy(y[:, :m]), stages)
-        found.append(synthesise(coefficients, phi.shape[1], decoder.wavelet, decoder.level))
+        found.append(synthesise(coefficients, length, *decoder.transform(length)))
     return np.array(found)
 
 
@@ -114,15 +113,14 @@ def choose_records(snippets: Snippets, settings: dict[str, Any]) -> pd.DataFrame
     return ranked.iloc[[0, -1]].drop_duplicates().assign(named=False)
 
 
-def summarise(tables: Tables, settings: dict[str, Any], seed: int) -> Outputs:
+def summarise(tables: Tables, settings: dict[str, Any]) -> Outputs:
     """Reduce the trials to the mean and spread of R²."""
     keys = ["record", "wavelet", "factor", "measurements"]
     scores = tables["trials"].groupby(keys, sort=False)["r2"]
     summary = scores.agg(trials="size", mean="mean", error="sem", median="median", worst="min")
     summary = summary.assign(low=scores.quantile(0.05), high=scores.quantile(0.95))
-    further = tables["further"] if settings["further"] else None
-    outputs = {"summary": summary.reset_index(), "records": tables["records"]}
-    if further is not None:
-        groups = further.groupby(["reading", "record", "lead", "wavelet", "factor"], sort=False)
-        outputs["further"] = groups["r2"].mean().reset_index()
-    return outputs | {"estimates": estimate(tables["trials"], further, seed)}
+    outputs = {"summary": summary.reset_index()}
+    if settings["further"]:
+        keys = ["reading", "record", "lead", "wavelet", "factor"]
+        outputs["further"] = tables["further"].groupby(keys, sort=False)["r2"].mean().reset_index()
+    return outputs | {name: tables[name] for name in ("records", "trials")}
