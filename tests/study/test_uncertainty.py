@@ -3,7 +3,14 @@ import pandas as pd
 import pytest
 from scipy import stats
 
-from sparsebeat.study.uncertainty import joined, over_draws, over_readings, over_records
+from sparsebeat.study.uncertainty import (
+    Reading,
+    Spread,
+    joined,
+    over_draws,
+    over_readings,
+    over_records,
+)
 
 
 def mean(frame):
@@ -31,8 +38,9 @@ def test_one_more_draw_falls_in_the_range_19_times_in_20(count):
     assert np.mean(inside) == pytest.approx(0.95, abs=0.02)
 
 
-def test_readings_are_all_shown_and_ranges_join():
-    levels = over_readings({"5": 1.5, "8": 4, "9": np.nan}, "the level")
-    assert levels[:3] == (1.5, 4, "readings of the level (5: 1.5, 8: 4)")
-    assert joined(None, levels, over_readings({"a": 3, "b": 7}, "the filter"))[:2] == (1.5, 7)
-    assert joined(over_readings({"only": 1}, "the level")) is None
+def test_a_range_covers_all_readings_and_their_own_ranges():
+    readings = Reading("a", 1.5), Reading("b", 4, Spread(3, 5, "draws", "more"))
+    spread = over_readings(readings)
+    assert (*spread[:3], spread.readings) == (1.5, 5, "2 readings and draws", readings)
+    assert joined(None, spread, Spread(3, 7, "", ""))[:2] == (1.5, 7)
+    assert over_readings(readings[:1]) is None

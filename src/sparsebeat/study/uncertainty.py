@@ -1,7 +1,7 @@
 """The range that a measured value could have had: on other records, draws or readings."""
 
 import math
-from collections.abc import Callable, Mapping
+from collections.abc import Callable, Sequence
 from typing import NamedTuple
 
 import numpy as np
@@ -11,6 +11,7 @@ from numpy.typing import ArrayLike
 MAIN = "as in this section"
 """The name of the reading that an experiment's own settings describe."""
 CONFIDENCE = 0.95
+RESAMPLES = 200
 MANY_DRAWS = 100
 """From here on, the draws' own quantiles are a better guide than a normal law."""
 
@@ -22,6 +23,18 @@ class Spread(NamedTuple):
     high: float
     over: str
     settle: str
+    readings: tuple["Reading", ...] = ()
+
+
+class Reading(NamedTuple):
+    """A claim's value under one reading of its paper, with its range over draws or records.
+
+    The name lists the reading's choices, with semicolons between them.
+    """
+
+    name: str
+    value: float
+    spread: Spread | None = None
 
 
 def over_records(
@@ -63,14 +76,20 @@ def over_draws(values: ArrayLike, what: str) -> Spread:
     return Spread(float(ends.min()), float(ends.max()), *words)
 
 
-def over_readings(values: Mapping[str, float], what: str) -> Spread | None:
-    """Return the range of the named readings of `what`, a choice that the paper leaves open."""
-    known = {name: float(value) for name, value in values.items() if not math.isnan(value)}
-    if len(known) < 2:
-        return None
-    listed = ", ".join(f"{name}: {value:.4g}" for name, value in known.items())
-    words = f"readings of {what} ({listed})", f"the authors' word on {what}"
-    return Spread(min(known.values()), max(known.values()), *words)
+def over_readings(readings: Sequence[Reading]) -> Spread | None:
+    """Return the range that covers all readings, each with its own range."""
+    spreads = [reading.spread for reading in readings]
+    if len(readings) > 1:
+        values = [float(reading.value) for reading in readings]
+        words = f"{len(values)} readings", "the authors' word on what the paper leaves open"
+        spreads.insert(0, Spread(min(values), max(values), *words))
+    spread = joined(*spreads)
+    return spread._replace(readings=tuple(readings)) if spread else None
+
+
+def unbounded(shortfall: str) -> Spread:
+    """Return the range of a value that says nothing about the paper's."""
+    return Spread(-math.inf, math.inf, shortfall, "a run on the paper's data, at its scale")
 
 
 def joined(*spreads: Spread | None) -> Spread | None:
@@ -78,7 +97,7 @@ def joined(*spreads: Spread | None) -> Spread | None:
     given = [spread for spread in spreads if spread]
     if not given:
         return None
-    lows, highs, overs, settles = zip(*given, strict=True)
+    lows, highs, overs, settles, _ = zip(*given, strict=True)
     over, settle = (" and ".join(dict.fromkeys(texts)) for texts in (overs, settles))
     return Spread(min(lows), max(highs), over, settle)
 

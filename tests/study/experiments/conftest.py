@@ -8,8 +8,9 @@ from sparsebeat.study import tables
 from sparsebeat.study.data.dataset import Dataset, Entry
 from sparsebeat.study.data.snippets import Snippets
 from sparsebeat.study.experiments.shared.batches import Batch
+from sparsebeat.study.experiments.shared.readings import by_claim
 from sparsebeat.study.report.blocks import Run
-from sparsebeat.study.report.claims import judge_all
+from sparsebeat.study.report.claims import judge_all, verdict_of
 from sparsebeat.study.settings import read_yaml
 
 CONFIG = Path(__file__).parents[3] / "config"
@@ -50,16 +51,17 @@ def in_batches(stored):
 
 @pytest.fixture(scope="session")
 def verdicts():
-    """Judge a table of estimates by the project's claims files; return the verdicts by id."""
-    from sparsebeat.study.experiments.shared.estimate_blocks import measured_claims
-    from sparsebeat.study.report.claims import verdict_of
-
+    """Judge some claims' readings by the project's claims files; return the verdicts by id."""
     tolerances = read_yaml(CONFIG / "claims" / "tolerances.yaml")
 
-    def judge(experiment, estimates):
-        claims = {c["id"]: c for c in read_yaml(CONFIG / "claims" / f"{experiment}.yaml")["claims"]}
-        measured = measured_claims(estimates, {}, ())
-        return {key: verdict_of(claims[key], each, tolerances) for key, each in measured.items()}
+    def judge(experiment, found):
+        claims = read_yaml(CONFIG / "claims" / f"{experiment}.yaml")["claims"]
+        return {
+            claim["id"]: verdict_of(claim, result, tolerances)
+            for name, result in by_claim(found, {}).items()
+            for claim in claims
+            if name in (claim["id"], claim["id"].partition(".")[2])
+        }
 
     return judge
 

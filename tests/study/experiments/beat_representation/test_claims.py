@@ -109,7 +109,7 @@ def test_the_range_of_a_rounded_saving_holds_every_choice_of_records(seed):
     hybrid = random.uniform(5, 35, 45)
     wavelet = hybrid + random.uniform(-1, 5, 45)
     rows = pd.DataFrame({"hybrid": hybrid, "wavelet": wavelet}).reset_index(names="record")
-    low, high = Level(rows.assign(level=5, target=0.99), [0.99]).rounded_savings("wavelet")
+    low, high, *_ = Level(rows.assign(level=5, target=0.99), [0.99]).rounded_savings("wavelet")
     for left_out in combinations(range(45), 2):
         ours, theirs = np.ceil(np.delete([hybrid, wavelet], left_out, axis=1).mean(axis=1))
         assert low - 1e-9 <= 100 * (1 - ours / theirs) <= high + 1e-9

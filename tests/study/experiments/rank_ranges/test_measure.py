@@ -3,8 +3,8 @@ import pandas as pd
 import pytest
 
 from sparsebeat.bases.wavelets import dwt
-from sparsebeat.study.experiments.rank_ranges.measure import estimate, measure, summarise
-from sparsebeat.study.experiments.shared.estimates import tabulate
+from sparsebeat.study.experiments.rank_ranges.claims import of_ranks
+from sparsebeat.study.experiments.rank_ranges.measure import measure, summarise
 
 
 @pytest.fixture(scope="module")
@@ -27,5 +27,5 @@ def test_ranges_that_narrow_are_refused(verdicts, order, verdict):
     highest = pd.DataFrame(
         {"reading": "a", "rank": range(1, 6), "index": [8, 20, 15, 60, 90][::order]}
     )
-    found = verdicts("rank_ranges", tabulate(estimate(highest, 100 if order == 1 else 89)))
+    found = verdicts("rank_ranges", of_ranks(highest, 100 if order == 1 else 89))
     assert found == {"ranks.within_search": verdict, "ranks.range_widens": verdict}

@@ -43,7 +43,7 @@ def test_the_exported_pattern_gives_the_reported_worst_case(
         1,
     )
     measured = in_batches(2, measure, *inputs)
-    summary = summarise(measured, settings, 1)
+    summary = summarise(measured, settings)
     chosen = summary["chosen"].set_index(["factor", "percentile"]).loc[4, 0]
     pattern, x = np.array(chosen["samples"].split(), dtype=int), snippets.millivolts
     errors = ((x - TompDecoder().from_samples(x[:, pattern], pattern, 512)) ** 2).mean(axis=1)

@@ -43,7 +43,7 @@ def run(in_batches):
         found = in_batches(
             batches, weighted_l1.measure, snippets, snippets, None, None, settings, 1
         )
-        return weighted_l1.summarise(found, settings, 1)
+        return weighted_l1.summarise(found)
 
     return run
 

@@ -5,25 +5,21 @@ range from the 43 that are worst for them to the 43 that are best.
 """
 
 import math
-from collections.abc import Callable, Sequence
+from collections import defaultdict
+from collections.abc import Callable
 from functools import partial
+from itertools import product
 
 import numpy as np
 import pandas as pd
 
 from sparsebeat._support.arrays import Array, IntArray
 from sparsebeat.metrics import saving
-from sparsebeat.study.experiments.shared.reading_claims import (
-    LEVEL,
-    by_level,
-    over_levels,
-    ranged,
-    undecided,
-)
+from sparsebeat.study.experiments.shared.readings import by_level, over_levels, ranged, undecided
 from sparsebeat.study.experiments.shared.worked_example_blocks import Example
 from sparsebeat.study.report import style
 from sparsebeat.study.report.blocks import Measured, Run
-from sparsebeat.study.uncertainty import Spread, joined, over_draws
+from sparsebeat.study.uncertainty import MAIN, Reading, Spread, joined, over_draws
 
 SPLITS = {"all": "All beats", "halves": "Known patients", "patients": "Unseen patients"}
 RIVALS = {
@@ -49,19 +45,19 @@ class Level:
             name: wide[name][targets].to_numpy(float) for name in wide.columns.levels[0]
         }
 
-    def extremes(self, statistic: Callable[[Columns], float]) -> list[Columns]:
-        """Return the columns without the records that raise a statistic most, or lower it most."""
+    def extremes(self, statistic: Callable[[Columns], float]) -> Spread:
+        """Return a statistic's range without the records that raise it most, or lower it most."""
 
         def without(records: int | IntArray) -> Columns:
             return {name: np.delete(rows, records, 0) for name, rows in self.columns.items()}
 
-        spare = len(self.records) - NAMED_RECORDS
-        if spare <= 0:
-            return [self.columns]
-        order = np.argsort([statistic(without(record)) for record in range(len(self.records))])
-        return [without(order[:spare]), without(order[-spare:])]
+        ends = [statistic(self.columns)]
+        if (spare := len(self.records) - NAMED_RECORDS) > 0:
+            order = np.argsort([statistic(without(record)) for record in range(len(self.records))])
+            ends = [statistic(without(order[:spare])), statistic(without(order[-spare:]))]
+        return Spread(min(ends), max(ends), *SUBSETS)
 
-    def rounded_savings(self, rival: str) -> list[float]:
+    def rounded_savings(self, rival: str) -> Spread:
         """Return bounds on the saving from means that are rounded up, whichever the records.
 
         Rounded means jump, so no records are plainly the best. Each bound is the tighter of two:
@@ -73,7 +69,7 @@ class Level:
         narrowest, widest = _extreme_means(theirs - ours)
         low = np.maximum(1 - most / rivals[0], (np.floor(narrowest) / rivals).min(axis=0))
         high = np.minimum(1 - fewest / rivals[1], (np.ceil(widest) / rivals).max(axis=0))
-        return [100 * low.mean(), 100 * high.mean()]
+        return Spread(100 * low.mean(), 100 * high.mean(), *SUBSETS)
 
 
 def _extreme_means(rows: Array) -> Array:
@@ -118,20 +114,15 @@ def _levels(run: Run, targets: list[float]) -> dict[str, Level]:
     return {name: Level(rows, targets) for name, rows in by_level(run.tables["readings"]).items()}
 
 
-def _ranged(
-    values: dict[str, float], what: str, evidence: str, subsets: Sequence[float] = ()
-) -> Measured:
-    spread = Spread(min(subsets), max(subsets), *SUBSETS) if subsets else None
-    return ranged(values, what, evidence, spread)
-
-
 def _judged(
     levels: dict[str, Level], statistic: Callable[[Columns], float], evidence: str
 ) -> Measured:
     """Return a smooth statistic's range over the levels and the choices of records."""
-    values = {name: statistic(level.columns) for name, level in levels.items()}
-    ends = [statistic(end) for level in levels.values() for end in level.extremes(statistic)]
-    return _ranged(values, LEVEL, evidence, ends)
+    readings = (
+        Reading(name, statistic(level.columns), level.extremes(statistic))
+        for name, level in levels.items()
+    )
+    return ranged(readings, evidence)
 
 
 def _saved(rival: str, columns: Columns, rounded: bool = False) -> float:
@@ -141,26 +132,27 @@ def _saved(rival: str, columns: Columns, rounded: bool = False) -> float:
 
 def _saving(levels: dict[str, Level], rival: str, unnamed: bool) -> Measured:
     """The published savings come from means that are rounded up, so both ways are readings."""
-    values, ends = {}, []
-    for name, level in levels.items():
-        for kept, column in RIVALS[rival].items():
-            reading = " and ".join(filter(None, (name, kept)))
-            values[reading] = _saved(column, level.columns)
-            values[f"{reading} rounded"] = _saved(column, level.columns, rounded=True)
-            if unnamed:
-                ends += [_saved(column, end) for end in level.extremes(partial(_saved, column))]
-                ends += level.rounded_savings(column)
+    readings = []
+    for (name, level), (kept, column) in product(levels.items(), RIVALS[rival].items()):
+        bounds = {
+            "exact means": level.extremes(partial(_saved, column)),
+            "means rounded up": level.rounded_savings(column),
+        }
+        for means, spread in bounds.items():
+            value = _saved(column, level.columns, rounded=means != "exact means")
+            choices = "; ".join(filter(None, (name, kept, means)))
+            readings.append(Reading(choices, value, spread if unnamed else None))
     main = next(iter(levels.values())).columns
-    evidence = f"{main['hybrid'].mean():.1f} against {main[rival].mean():.1f} terms."
-    what = "the rounding of means" if rival == "wavelet" else "the rival's terms and rounding"
-    return _ranged(values, f"{LEVEL}, and {what}", evidence, ends)
+    return ranged(readings, f"{main['hybrid'].mean():.1f} against {main[rival].mean():.1f} terms.")
 
 
-def _ranked(margins: dict[str, Array], what: str, evidence: str) -> Measured:
+def _ranked(margins: dict[str, Array], evidence: str) -> Measured:
     """Judge a margin that each record has under each reading, and that 43 records must keep."""
-    rising = {name: np.sort(values) for name, values in margins.items()}
-    ends = [row[end] for row in rising.values() for end in (0, max(len(row) - NAMED_RECORDS, 0))]
-    return _ranged({name: row[0] for name, row in rising.items()}, what, evidence, ends)
+    readings = []
+    for name, values in margins.items():
+        rising, spare = np.sort(values), max(len(values) - NAMED_RECORDS, 0)
+        readings.append(Reading(name, rising[0], Spread(rising[0], rising[spare], *SUBSETS)))
+    return ranged(readings, evidence)
 
 
 def _order_claims(levels: dict[str, Level]) -> dict[str, Measured]:
@@ -168,7 +160,7 @@ def _order_claims(levels: dict[str, Level]) -> dict[str, Measured]:
 
     # Of the DCT's two ways, keeping the largest terms is never the worse.
     leads = {
-        f"{name} and {kept}": saving(
+        f"{name}; {kept}": saving(
             level.columns["hybrid"],
             np.min([level.columns[rival] for rival in ("wavelet", "dct", fourier)], axis=0),
         ).min(axis=1)
@@ -201,7 +193,6 @@ def _order_claims(levels: dict[str, Level]) -> dict[str, Measured]:
         ),
         "beats.hybrid.every_record": _ranked(
             leads,
-            f"{LEVEL}, and the bins that Fourier keeps",
             f"It does in {wins[0]} of {len(main.records)} records, and in {wins[1]} if Fourier "
             "keeps its largest bins.",
         ),
@@ -211,9 +202,8 @@ def _order_claims(levels: dict[str, Level]) -> dict[str, Measured]:
             f"It does on {shares(main.columns).min():.1f} to {shares(main.columns).max():.1f} %.",
         ),
         "beats.hybrid.larger_savings": _judged(levels, over_wavelet, f"{saved}."),
-        "beats.thesis.hybrid_order": _ranged(
-            {name: ahead(["wavelet", "dct"], level.columns) for name, level in levels.items()},
-            LEVEL,
+        "beats.thesis.hybrid_order": ranged(
+            (Reading(name, ahead(["wavelet", "dct"], own.columns)) for name, own in levels.items()),
             f"{saved}.",
         ),
     }
@@ -227,16 +217,12 @@ def _strictest_claims(levels: dict[str, Level]) -> dict[str, Measured]:
 
     main = next(iter(levels.values()))
     terms = pd.Series({name: main.columns[name].mean() for name in FIXED})
-    worst = {}
+    worst = []
     for name, level in levels.items():
         most = max(level.columns[other].mean() for other in ("wavelet", "dct", "hybrid"))
         for numbers, words in ((1, "bins"), (2, "bins and their conjugates")):
-            worst[f"{name} and {words}"] = 100 * (numbers * terms["fourier"] / most - 1)
-    measured = {
-        "beats.thesis.fourier_worst": _ranged(
-            worst, f"{LEVEL} and what counts as a Fourier term", f"Terms: {_listed(terms)}"
-        )
-    }
+            worst.append(Reading(f"{name}; {words}", 100 * (numbers * terms["fourier"] / most - 1)))
+    measured = {"beats.thesis.fourier_worst": ranged(worst, f"Terms: {_listed(terms)}")}
     if len(main.records) > 2:
         measured["beats.hybrid.hard_records"] = _judged(
             levels,
@@ -254,7 +240,7 @@ def _strictest_claims(levels: dict[str, Level]) -> dict[str, Measured]:
 
         evidence = f"{(lead(main) < 0).sum()} of {len(main.records)} records need more."
         measured["beats.record100.least_compressible"] = _ranked(
-            {name: lead(level) for name, level in levels.items()}, LEVEL, evidence
+            {name: lead(level) for name, level in levels.items()}, evidence
         )
     return measured
 
@@ -277,7 +263,7 @@ def _ahead(run: Run, pairs: list[tuple[str, str]]) -> Measured:
     def margins(terms: pd.DataFrame) -> pd.Series:
         return pd.concat([100 * (terms[second] / terms[first] - 1) for first, second in pairs])
 
-    values, evidence, spreads = [], [], []
+    values, evidence, spreads = [], [], defaultdict(list)
     draws = run.tables.get("draws", pd.DataFrame())
     for split, rows in run.tables["summary"].query("variant == ''").groupby("split", sort=False):
         terms = rows.pivot(index="target", columns="method", values="terms")
@@ -288,12 +274,13 @@ def _ahead(run: Run, pairs: list[tuple[str, str]]) -> Measured:
         listed = _listed(terms.loc[closest, methods])
         evidence.append(f"{SPLITS[str(split)]}, closest at R² {closest:g}: {listed}")
         if set(methods) <= set(draws):
-            for level in by_level(draws[draws["split"] == split]).values():
+            for name, level in by_level(draws[draws["split"] == split]).items():
                 each = [margins(one).min(skipna=False) for _, one in level.groupby("draw")]
-                spreads.append(over_draws(each, "smaller draws of each split, at each level"))
+                spreads[name].append(over_draws(each, "smaller draws of each split"))
     if not values:
         return Measured(math.nan, "This run trained no such basis.")
-    return Measured(min(values), " ".join(evidence), joined(*spreads))
+    readings = [Reading(name, min(values), joined(*each)) for name, each in spreads.items()]
+    return ranged(readings or [Reading(MAIN, min(values))], " ".join(evidence))
 
 
 def _example_claims(run: Run) -> dict[str, Measured]:

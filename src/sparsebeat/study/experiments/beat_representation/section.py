@@ -13,6 +13,7 @@ from sparsebeat.study.experiments.beat_representation.claims import (
     claim_id,
     measure_claims,
 )
+from sparsebeat.study.experiments.shared.readings import readings_blocks
 from sparsebeat.study.experiments.shared.worked_example_blocks import SHARE, Example
 from sparsebeat.study.report import style
 from sparsebeat.study.report.blocks import Figure, Heading, Run, Section, Table, Text
@@ -20,6 +21,10 @@ from sparsebeat.study.report.blocks import Figure, Heading, Run, Section, Table,
 TITLE = "Terms in one heartbeat"
 QUESTION = "How many terms does one beat need, in fixed transforms and in bases learned from beats?"
 GROUP = "representing"
+LEFT_OPEN = (
+    "The papers state neither the decomposition level nor which Fourier and DCT coefficients are "
+    "kept, and Tamboli and Jana do not name their 43 records."
+)
 
 MOST_RECORDS_NAMED = 60
 MOST_SAVED_DRAWN = 15
@@ -114,7 +119,8 @@ def build(run: Run) -> Section:
         record = run.tables["example_scores"]["record"].iloc[0]
         example = Example(run.tables, record)
         blocks += _example_blocks(example, record, settings["example"]["variance_window"])
-    return Section(_finding(results), blocks, measure_claims(run) if run.on_paper_data else {})
+    measured = measure_claims(run) if run.on_paper_data else {}
+    return Section(_finding(results), blocks + readings_blocks(measured, LEFT_OPEN), measured)
 
 
 def _finding(results: Results) -> str:
@@ -147,7 +153,7 @@ def _reading_tables(run: Run) -> Iterator[Heading | Table]:
     means["Saving over wavelet (%)"] = saving(means["hybrid"], means["wavelet"])
     yield Heading("What the papers leave open")
     yield Table(
-        "readings",
+        "levels",
         caption="Mean terms a beat at each depth of the wavelet transform, and for each way to "
         "pick Fourier and DCT terms. As in the papers, this hybrid has at least one bin, so it "
         "can lose to the wavelet. The claims range over all of these.",

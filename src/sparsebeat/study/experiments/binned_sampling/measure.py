@@ -12,13 +12,11 @@ from sparsebeat.decoders.interpolation import SplineDecoder, sinc_series
 from sparsebeat.metrics import r2
 from sparsebeat.sensing.patterns import uniform_pattern
 from sparsebeat.study.data.snippets import Snippets
-from sparsebeat.study.experiments.binned_sampling.estimates import PERCENTILES, estimate
 from sparsebeat.study.experiments.shared.batches import Batch
 from sparsebeat.study.experiments.shared.pattern_search import (
     BINNED,
     SCHEME,
     best_patterns,
-    contender_count,
     lowest_rates,
     record_percentiles,
     score_rows,
@@ -37,7 +35,7 @@ def measure(
     trials = search["trials"]
     chosen = best_patterns(record_percentiles(trials, [0])).set_index("factor")["pattern"]
     choosing = snippets.of(*trials["record"].unique())
-    outputs = BINNED.pattern_scores(choosing, trials, PERCENTILES, settings, seed, batch)
+    outputs = BINNED.pattern_scores(choosing, trials, [0, 100], settings, seed, batch)
     snippets = with_held_out(snippets, ~snippets.index["record"].isin(trials["record"].unique()))
     decoders = {"tomp": tomp(settings), "spline": SplineDecoder()}
     scores, plain = [], []
@@ -60,7 +58,7 @@ def _plain_sinc(snippets: Snippets, factor: int) -> pd.DataFrame:
     return score_rows(snippets, factor, "uniform", "plain_sinc").assign(r2=scores)
 
 
-def summarise(tables: Tables, settings: dict[str, Any], seed: int) -> Outputs:
+def summarise(tables: Tables, settings: dict[str, Any]) -> Outputs:
     """Average each record's best and worst case over the records, as the thesis does."""
     scores = tables["scores"]
     by_record = spread(scores, ["held_out", *SCHEME, "factor", "record"])
@@ -72,9 +70,9 @@ def summarise(tables: Tables, settings: dict[str, Any], seed: int) -> Outputs:
         worst_of_all=("worst", "min"),
     )
     any_pattern = tables["any_pattern"].groupby("factor")[["best", "median", "worst"]].mean()
-    both = pd.concat([by_record, spread(tables["plain_sinc"], ["method", "factor", "record"])])
     return {
-        "estimates": estimate(tables["pattern_scores"], both, contender_count(settings), seed),
+        "pattern_scores": tables["pattern_scores"],
+        "plain_sinc": spread(tables["plain_sinc"], ["method", "factor", "record"]),
         "records": by_record,
         "cases": cases.reset_index(),
         "any_pattern": any_pattern.reset_index(),

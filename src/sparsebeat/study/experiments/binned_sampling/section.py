@@ -4,9 +4,9 @@ from typing import Any
 
 import pandas as pd
 
-from sparsebeat.study.experiments.shared.estimate_blocks import measured_claims, readings_blocks
+from sparsebeat.study.experiments.binned_sampling.claims import measure_claims
+from sparsebeat.study.experiments.shared.readings import readings_blocks
 from sparsebeat.study.experiments.shared.sampling_blocks import SAMPLINGS, cases_figure, rate_blocks
-from sparsebeat.study.report import style
 from sparsebeat.study.report.blocks import Figure, Heading, Run, Section, Table, Text
 
 TITLE = "Jittered or uniform sampling"
@@ -38,7 +38,8 @@ def build(run: Run) -> Section:
     records = run.tables["records"]
     names = ", ".join(records.loc[~records["held_out"], "record"].unique())
     judged = held_out if len(held_out) else choosing
-    tomp, sinc = (_of(judged, method)["worst"] for method in ("tomp", "sinc"))
+    worst = judged.set_index(["method", "factor"])["worst"].sort_index()
+    tomp, sinc = worst["tomp"], worst["sinc"]
     low = tomp.index[0]
 
     blocks: list[Any] = [
@@ -62,6 +63,7 @@ def build(run: Run) -> Section:
     ]
     if len(held_out):
         blocks.append(_table("held_out", held_out, "The records that did not choose it"))
+    measured = measure_claims(run) if run.on_paper_data else {}
     blocks += [
         Table(
             "any_pattern",
@@ -71,7 +73,7 @@ def build(run: Run) -> Section:
             decimals=4,
         ),
         Table("records", records.round(5), "Every record under every scheme.", shown=False),
-        *readings_blocks(run, run.tables["estimates"], LEFT_OPEN),
+        *readings_blocks(measured, LEFT_OPEN),
     ]
     return Section(
         finding=(
@@ -82,28 +84,7 @@ def build(run: Run) -> Section:
             f"{judged['records'].iloc[0]} records."
         ),
         blocks=blocks,
-        measured=measured_claims(
-            run.tables["estimates"],
-            {
-                "binned.sinc_wins_best_case": _evidence(choosing, "best", "sinc", "tomp"),
-                "binned.tomp_wins_worst_case": _evidence(choosing, "worst", "tomp", "sinc"),
-            },
-            run.claimed,
-        ),
-    )
-
-
-def _of(cases: pd.DataFrame, method: str) -> pd.DataFrame:
-    return cases[cases["method"] == method].set_index("factor").sort_index()
-
-
-def _evidence(cases: pd.DataFrame, case: str, winner: str, loser: str) -> str:
-    ahead, behind = _of(cases, winner)[case], _of(cases, loser)[case]
-    pairs = ", ".join(f"{ahead[d]:.4f} and {behind[d]:.4f} at factor {d}" for d in ahead.index)
-    spline = _of(cases[cases["sampling"] == "binned"], "spline")[case]
-    return (
-        f"{style.label(winner)} and {style.label(loser)} give {pairs}. "
-        f"A spline through TOMP's samples gives {', '.join(f'{score:.4f}' for score in spline)}."
+        measured=measured,
     )
 
 

@@ -5,9 +5,10 @@ from typing import Any
 import pandas as pd
 from matplotlib.ticker import MaxNLocator
 
-from sparsebeat.study.experiments.shared.estimate_blocks import measured_claims, readings_blocks
+from sparsebeat.study.experiments.gaussian_sensing.claims import measure_claims
+from sparsebeat.study.experiments.shared.readings import readings_blocks
 from sparsebeat.study.report import style
-from sparsebeat.study.report.blocks import Figure, Measured, Run, Section, Table, Text
+from sparsebeat.study.report.blocks import Figure, Run, Section, Table, Text
 
 TITLE = "Sensing with Gaussian matrices"
 QUESTION = (
@@ -36,6 +37,7 @@ def build(run: Run) -> Section:
     wide = summary.pivot_table("mean", ["factor", "measurements"], ["record", "wavelet"])
     wide.columns = [f"{record}, {wavelet}" for record, wavelet in wide.columns]
     wide = wide.rename_axis(["N / m", "Measurements"]).reset_index()
+    measured = measure_claims(run) if run.on_paper_data else {}
     return Section(
         finding=(
             f"From one random sum for every {first['factor']} samples, the thesis's decoder "
@@ -62,10 +64,10 @@ def build(run: Run) -> Section:
             ),
             Table("mean_r2", wide, "Mean R² by record and wavelet.", decimals=3),
             Table("spread", summary, "The spread of R², and its standard error.", shown=False),
-            *readings_blocks(run, run.tables["estimates"], LEFT_OPEN),
+            *readings_blocks(measured, LEFT_OPEN),
             *_further(run),
         ],
-        measured=_claims(run, means, records),
+        measured=measured,
     )
 
 
@@ -117,14 +119,3 @@ def _further(run: Run) -> list[Table]:
         Table("by_reading", medians.sort_index().reset_index(names="N / m"), caption, decimals=3),
         Table("further", further, "Mean R² on each further window.", shown=False),
     ]
-
-
-def _claims(run: Run, means: pd.DataFrame, records: pd.DataFrame) -> dict[str, Measured]:
-    listed = "; ".join(
-        f"{record}: " + ", ".join(f"{wavelet} {value:.4f}" for wavelet, value in row.items())
-        for record, row in means.iterrows()
-    )
-    stand_in = "" if records["named"].all() else " Other records stand in for the thesis's two."
-    evidence = f"Mean R² over all ratios on {listed}.{stand_in}"
-    estimates = run.tables["estimates"]
-    return measured_claims(estimates, dict.fromkeys(estimates["claim"], evidence), run.claimed)

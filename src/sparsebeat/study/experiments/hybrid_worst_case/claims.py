@@ -5,16 +5,11 @@ from collections.abc import Callable
 import pandas as pd
 
 from sparsebeat.metrics import saving
-from sparsebeat.study.experiments.shared.reading_claims import (
-    LEVEL,
-    by_level,
-    over_levels,
-    undecided,
-)
+from sparsebeat.study.experiments.shared.readings import by_level, over_levels, ranged, undecided
 from sparsebeat.study.experiments.shared.worked_example_blocks import Example
 from sparsebeat.study.experiments.wavelet_survey.claims import RECORDS as PTB_RECORDS
 from sparsebeat.study.report.blocks import Measured, Run
-from sparsebeat.study.uncertainty import Spread, over_records
+from sparsebeat.study.uncertainty import Reading, Spread, over_records
 
 RECORD, RECORDS = "aami3c", 4
 WINDOWS = {"length": 4096, "step": 5, "count": 121}
@@ -87,8 +82,11 @@ def _on_average(further: pd.DataFrame) -> Measured:
         f"{own.max():.1f} % of the words; with the best single K1, {single.min():.1f} to "
         f"{single.max():.1f} %."
     )
-    spreads = [over_records(rows, least, PTB_RECORDS) for rows in levels.values()]
-    return over_levels(further, least, evidence, *spreads)
+    readings = (
+        Reading(name, least(rows), over_records(rows, least, PTB_RECORDS))
+        for name, rows in levels.items()
+    )
+    return ranged(readings, evidence)
 
 
 def _word_claims(run: Run) -> dict[str, Measured]:
@@ -138,11 +136,15 @@ def _example_claims(run: Run) -> dict[str, Measured]:
     wide = scores.pivot(index=["level", "window"], columns="method")
     r2, variance = wide["r2"], wide["error_variance"]
     first, example = (scores["level"].iloc[0], 0), Example(run.tables, RECORD)
-    over = f"{scores['window'].nunique()} windows at levels {scores['level'].unique().tolist()}"
+    words = f"{scores['window'].nunique()} windows", "the window that the thesis shows"
 
     def over_windows(values: pd.Series, evidence: str = "") -> Measured:
-        settle = f"the authors' word on which window they show, and on {LEVEL}"
-        return Measured(values[first], evidence, Spread(values.min(), values.max(), over, settle))
+        levels = (values[level] for level in scores["level"].unique())
+        readings = (
+            Reading(name, each.iloc[0], Spread(each.min(), each.max(), *words))
+            for name, each in zip(by_level(scores), levels, strict=True)
+        )
+        return ranged(readings, evidence)
 
     def ordering(margins: pd.Series, evidence: str) -> Measured:
         held = f"It holds in {(margins > 0).sum()} of {len(margins)} cases. In the first window, "

@@ -7,6 +7,7 @@ import pandas as pd
 
 from sparsebeat.metrics import saving
 from sparsebeat.study.experiments.hybrid_worst_case.claims import RECORD, claim_id, measure_claims
+from sparsebeat.study.experiments.shared.readings import readings_blocks
 from sparsebeat.study.experiments.shared.worked_example_blocks import SHARE, Example
 from sparsebeat.study.report import style
 from sparsebeat.study.report.blocks import Figure, Heading, Run, Section, Table, Text
@@ -17,6 +18,7 @@ QUESTION = (
     "if the worst window must reach the target?"
 )
 GROUP = "representing"
+LEFT_OPEN = "The thesis states neither its decomposition level nor which window it shows."
 
 CLAIM_PREFIXES = {"hybrid": "", "wavelet": "wavelet_", "fourier": "fourier_"}
 METHODS = ["hybrid", "wavelet", "fourier", "fourier_largest"]
@@ -92,7 +94,8 @@ def build(run: Run) -> Section:
         f"with wavelets alone and {there['fourier']} with Fourier alone. Over all records and "
         f"accuracies, the mix saves {savings.min():.0f} to {savings.max():.0f} % against wavelets."
     )
-    return Section(finding, blocks, measure_claims(run) if run.on_paper_data else {})
+    measured = measure_claims(run) if run.on_paper_data else {}
+    return Section(finding, blocks + readings_blocks(measured, LEFT_OPEN), measured)
 
 
 def _reading_tables(run: Run) -> Iterator[Heading | Table]:
@@ -102,7 +105,7 @@ def _reading_tables(run: Run) -> Iterator[Heading | Table]:
     readings = readings[["record", "level", "target", *METHODS[:3]]]
     yield Heading("The thesis's protocol, at each depth of the transform")
     yield Table(
-        "readings",
+        "levels",
         _with_saving(readings).rename(columns=names),
         "Words for the worst window. The thesis does not give its level. Its search starts at one "
         "bin and one coefficient, so this hybrid can lose to either pure method.",

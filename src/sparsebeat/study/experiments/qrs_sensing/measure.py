@@ -28,8 +28,8 @@ from sparsebeat.study.experiments.qrs_sensing.sparsity import (
     worked_example,
 )
 from sparsebeat.study.experiments.shared.batches import Batch
-from sparsebeat.study.experiments.shared.estimates import MAIN
 from sparsebeat.study.tables import Outputs, Tables, notices
+from sparsebeat.study.uncertainty import MAIN
 
 
 class Case(NamedTuple):

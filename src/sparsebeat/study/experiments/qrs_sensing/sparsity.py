@@ -21,6 +21,11 @@ from sparsebeat.study.tables import Outputs
 
 ORIGINAL, DIFFERENCE, WRITTEN = "original", "difference", "written"
 """The signal as recorded, less the joined QRS model, and less the model as the paper writes it."""
+SIGNALS = {
+    DIFFERENCE: "Less the joined QRS model",
+    WRITTEN: "Less the QRS model as written",
+    ORIGINAL: "As recorded",
+}
 CENTRINGS = {"": "difference less its mean", "_uncentred": "difference with its mean"}
 """The paper removes the original's mean, and is silent on the difference's. By column suffix."""
 
@@ -106,6 +111,11 @@ def _count_each(part: Excerpt, wavelet: str, level: int, share: float) -> dict[s
         column = "same_error" if name == DIFFERENCE else f"{name}_same_error"
         counts[column] = count_terms(centred, share, float(metrics.energy(original)))
     return counts
+
+
+def count_sparser(counts: pd.DataFrame) -> pd.Series:
+    """Return, for each way to count the difference, the cases in which it is the sparser."""
+    return counts.select_dtypes("number").lt(counts[ORIGINAL], axis="index").sum()
 
 
 def worked_example(dataset: Dataset, settings: dict[str, Any]) -> Outputs:

@@ -3,7 +3,6 @@
 Indices count from 1 and run from coarse to fine, as TOMP's search limits do.
 """
 
-from collections.abc import Iterator
 from typing import Any
 
 import numpy as np
@@ -17,11 +16,8 @@ from sparsebeat.errors import InputError
 from sparsebeat.metrics import r2
 from sparsebeat.study.data.snippets import Snippets
 from sparsebeat.study.experiments.shared.batches import Batch
-from sparsebeat.study.experiments.shared.estimates import MAIN, Estimate, tabulate
 from sparsebeat.study.tables import Outputs, Tables
-
-WIDENING = 0.5
-"""The rank correlation from which the range counts as widening."""
+from sparsebeat.study.uncertainty import MAIN
 
 
 def measure(snippets: Snippets, settings: dict[str, Any], batch: Batch) -> Outputs:
@@ -54,16 +50,6 @@ def measure(snippets: Snippets, settings: dict[str, Any], batch: Batch) -> Outpu
     return {name: pd.concat(frames) for name, frames in parts.items() if frames}
 
 
-def estimate(highest: pd.DataFrame, limit: int) -> Iterator[Estimate]:
-    """Estimate both claims from the highest index that holds each rank, under each reading."""
-    for reading, frame in highest.groupby("reading", sort=False):
-        top = frame.groupby("rank")["index"].max()
-        yield Estimate("ranks.within_search", str(reading), limit + 1 - top.max())
-        if top.nunique() > 2:
-            trend = np.corrcoef(top.index, top.rank())[0, 1]
-            yield Estimate("ranks.range_widens", str(reading), trend - WIDENING)
-
-
 def summarise(tables: Tables) -> Outputs:
     """Reduce to the range of each rank, and to one row a limit."""
     holders = tables["holders"]
@@ -82,7 +68,7 @@ def summarise(tables: Tables) -> Outputs:
         )
     )
     return {
-        "estimates": tabulate(estimate(tables["highest"], limits.index.max())),
+        "highest": tables["highest"],
         "ranges": ranges.reset_index(),
         "limits": limits.reset_index(),
         "beyond": pd.DataFrame({"count": [len(beyond)], "wrapping": beyond["wraps"].sum()}),

@@ -1,6 +1,7 @@
 """The report's section on where large wavelet coefficients lie."""
 
-from sparsebeat.study.experiments.shared.estimate_blocks import measured_claims, readings_blocks
+from sparsebeat.study.experiments.rank_ranges.claims import measure_claims
+from sparsebeat.study.experiments.shared.readings import readings_blocks
 from sparsebeat.study.report import style
 from sparsebeat.study.report.blocks import Figure, Run, Section, Table, Text
 
@@ -18,9 +19,8 @@ def build(run: Run) -> Section:
     ranges, limits = run.tables["ranges"], run.tables["limits"]
     ranks, length = run.settings["ranks"], run.settings["windows"]["length"]
     widest = next(limits.tail(1).itertuples())
-    beyond, wrapping = run.tables["beyond"].iloc[0]
     share = f"{100 * widest.inside:.2f} %"
-    estimates = run.tables["estimates"]
+    measured = measure_claims(run) if run.on_paper_data else {}
 
     figure, axes = style.subplots()
     colour = style.colour("wavelet")
@@ -41,10 +41,6 @@ def build(run: Run) -> Section:
         "Median R² at best",
         "Worst R² at best",
     ]
-    evidence = {
-        "ranks.within_search": f"{share} lie within the first {widest.limit}; of the {beyond} "
-        f"beyond, {wrapping} belong to wavelets that wrap around the window's edge."
-    }
     return Section(
         finding=(
             f"The wavelets that matter are the broad ones. Of each window's {ranks} largest, "
@@ -74,7 +70,7 @@ def build(run: Run) -> Section:
                 decimals={table.columns[1]: 2, table.columns[2]: 4, table.columns[3]: 4},
             ),
             Table("by_rank", ranges, "The range of each rank.", shown=False),
-            *readings_blocks(run, estimates, LEFT_OPEN),
+            *readings_blocks(measured, LEFT_OPEN),
         ],
-        measured=measured_claims(estimates, evidence, run.claimed),
+        measured=measured,
     )

@@ -21,9 +21,8 @@ from sparsebeat.metrics import centred_energy, energy, r2
 from sparsebeat.sensing.patterns import binned_pattern, random_pattern, uniform_pattern
 from sparsebeat.study.data.snippets import Snippets
 from sparsebeat.study.experiments.shared.batches import Batch
-from sparsebeat.study.experiments.shared.estimates import MAIN
 from sparsebeat.study.tables import Outputs
-from sparsebeat.study.uncertainty import Spread
+from sparsebeat.study.uncertainty import MAIN, Spread
 
 SCHEME = ["sampling", "method"]
 """The columns that name a way to sample and a way to recover."""

@@ -34,10 +34,10 @@ from sparsebeat.study.experiments.shared.pattern_search import (
     with_held_out,
 )
 from sparsebeat.study.experiments.shared.prior_training import unseen_prior
-from sparsebeat.study.experiments.universal_sampling.estimates import PERCENTILES, estimate
 from sparsebeat.study.tables import Outputs, Tables, notices
 
 EXAMPLE_SECONDS = 1.0
+PERCENTILES = [0, 5, 10, 20, 100]
 
 
 def measure(
@@ -165,7 +165,7 @@ def _extremes(scores: pd.DataFrame) -> dict[str, Any]:
     return {"best": scores["r2"].idxmax(), "worst": scores["r2"].idxmin()} if len(scores) else {}
 
 
-def summarise(tables: Tables, settings: dict[str, Any], seed: int) -> Outputs:
+def summarise(tables: Tables, settings: dict[str, Any]) -> Outputs:
     """Reduce the windows' scores, and find how low each scheme's rate can go."""
     scores, chosen = tables["scores"], tables["chosen"]
     if "held_out" in tables:
@@ -177,7 +177,7 @@ def summarise(tables: Tables, settings: dict[str, Any], seed: int) -> Outputs:
     outputs = {
         "chosen": chosen,
         "best_by_record": tables["best_by_record"],
-        "estimates": estimate(tables["pattern_scores"], settings, seed),
+        "pattern_scores": tables["pattern_scores"],
         "any_pattern": tables["any_pattern"],
         "shifts": of_tomp[["factor", "record", "fs", "start", "r2"]],
         "schemes": spread(scores, ["held_out", *SCHEME, "factor"]),

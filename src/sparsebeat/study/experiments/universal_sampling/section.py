@@ -4,7 +4,7 @@ from typing import Any
 
 import pandas as pd
 
-from sparsebeat.study.experiments.shared.estimate_blocks import readings_blocks
+from sparsebeat.study.experiments.shared.readings import readings_blocks
 from sparsebeat.study.experiments.shared.sampling_blocks import (
     SAMPLINGS,
     cases_figure,
@@ -87,7 +87,8 @@ def build(run: Run) -> Section:
             "Fig. 3.5). R² is TOMP's, for the whole window."
         )
         blocks.append(Figure("examples", _examples(tables["examples"]), caption))
-    blocks += readings_blocks(run, tables["estimates"], LEFT_OPEN)
+    measured = measure_claims(run) if run.on_paper_data else {}
+    blocks += readings_blocks(measured, LEFT_OPEN)
     return Section(
         finding=(
             f"Keeping one sample in {factor} at random, the thesis's decoder recovers "
@@ -96,7 +97,7 @@ def build(run: Run) -> Section:
             f"evenly spaced samples recovers {100 * even:.1f} %."
         ),
         blocks=blocks + _exports(chosen, tables["any_pattern"]),
-        measured=measure_claims(run),
+        measured=measured,
     )
 
 

@@ -6,9 +6,9 @@ from typing import Any
 
 import pandas as pd
 
-from sparsebeat.study.experiments.shared.reading_claims import ranged, undecided
+from sparsebeat.study.experiments.shared.readings import ranged, undecided
 from sparsebeat.study.report.blocks import Measured, Run
-from sparsebeat.study.uncertainty import Spread
+from sparsebeat.study.uncertainty import Reading, Spread
 
 ATOMS = ["family", "kind"]
 CELL = [*ATOMS, "form", "goal"]
@@ -50,13 +50,11 @@ def _name(family: object, kind: object) -> str:
     return f"{str(family).lower()}_{str(kind)[0]}"
 
 
-def _ranged(
-    frames: dict[str, Any], what: str, statistic: Callable[..., float], evidence: str
-) -> Measured:
+def _ranged(frames: dict[str, Any], statistic: Callable[..., float], evidence: str) -> Measured:
     """Return a statistic of the first reading, with its range if the readings move it."""
-    values = {name: float(statistic(frame)) for name, frame in frames.items()}
-    found = ranged(values, what, evidence)
-    return found if len(set(values.values())) > 1 else found._replace(spread=None)
+    readings = [Reading(name, statistic(frame)) for name, frame in frames.items()]
+    moved = len({reading.value for reading in readings}) > 1
+    return ranged(readings if moved else readings[:1], evidence)
 
 
 def _table1(run: Run, summary: pd.DataFrame) -> dict[str, pd.DataFrame]:
@@ -85,7 +83,7 @@ def _lead_of_best_three(rows: pd.DataFrame, metric: str) -> float:
 
 def _comparison(run: Run, summary: pd.DataFrame) -> dict[str, Measured]:
     tables, published = _table1(run, summary), run.published["table1"].set_index(ATOMS)
-    judged = partial(_ranged, tables, "the coiflet's filter")
+    judged = partial(_ranged, tables)
     main, measured = next(iter(tables.values())), {}
     for key, row in main.iterrows():
         evidence = f"Mean prd0 {row.prd0:.3f} %, from {row.target:.3f} % before quantisation."
@@ -193,7 +191,7 @@ def _coarse(run: Run, summary: pd.DataFrame) -> dict[str, Measured]:
     if rows.empty:
         return {}
     rows = rows.sort_values("step", key=lambda step: step != run.settings["coarse"]["step"])
-    judged = partial(_ranged, {f"Δ = {row.step:g}": row for _, row in rows.iterrows()}, "the step")
+    judged = partial(_ranged, {f"Δ = {row.step:g}": row for _, row in rows.iterrows()})
     main = rows.iloc[0]
     evidence = f"Mean prd0 {main.prd0:.3f} % with a step of {main.step:g}."
     return {

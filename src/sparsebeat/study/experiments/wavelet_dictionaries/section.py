@@ -5,6 +5,7 @@ from typing import Any
 import numpy as np
 import pandas as pd
 
+from sparsebeat.study.experiments.shared.readings import readings_blocks
 from sparsebeat.study.experiments.wavelet_dictionaries.claims import (
     ATOMS,
     CELL,
@@ -20,6 +21,10 @@ QUESTION = (
     "wavelet basis, and does that make a smaller file?"
 )
 GROUP = "representing"
+LEFT_OPEN = (
+    "The paper gives no step for Remark 1, and four coiflets fit its description, of which two are "
+    "run. Coif is Daubechies's own. CoifSmooth, the smoothest, was picked with Table 1 in view."
+)
 
 STYLES = {"basis": style.style("wavelet"), "dictionary": style.style("dictionary")}
 NAMES = {
@@ -81,7 +86,8 @@ def build(run: Run) -> Section:
         _sweep_figure(run, sweep),
         *_sweep_tables(sweep),
     ]
-    return Section(_finding(comparison), blocks, measure_claims(run) if run.on_paper_data else {})
+    measured = measure_claims(run) if run.on_paper_data else {}
+    return Section(_finding(comparison), blocks + readings_blocks(measured, LEFT_OPEN), measured)
 
 
 def _finding(comparison: pd.DataFrame) -> str:
@@ -168,7 +174,7 @@ def _comparison_blocks(run: Run, comparison: pd.DataFrame) -> list[Text | Figure
     style.legend_below(figure)
     point = run.settings["comparison"]
     where = f"aiming at a mean prd0 of {point['prd']:g} % with Δ = {point['step']:g}"
-    blocks: list[Text | Figure | Table] = [
+    return [
         Figure(
             "comparison", figure, f"Atoms needed and file size, {where}. Further right is better."
         ),
@@ -185,15 +191,6 @@ def _comparison_blocks(run: Run, comparison: pd.DataFrame) -> list[Text | Figure
             shown=False,
         ),
     ]
-    if "CoifSmooth" in ranked:
-        blocks.append(
-            Text(
-                "Four coiflets fit the paper's description, and two are run. Coif is Daubechies's "
-                "own. CoifSmooth, the smoothest of the four, was picked with Table 1 in view. So "
-                "a claim ranges over both, and neither settles it alone."
-            )
-        )
-    return blocks
 
 
 def _examples(run: Run) -> Figure:

@@ -11,17 +11,16 @@ from itertools import pairwise
 
 import pandas as pd
 
-from sparsebeat.study.experiments.shared.reading_claims import ranged
+from sparsebeat.study.experiments.shared.readings import ranged
 from sparsebeat.study.experiments.wavelet_survey.diagnoses import CLASSES
 from sparsebeat.study.experiments.wavelet_survey.measure import FEATURED
 from sparsebeat.study.report.blocks import Measured, Run
-from sparsebeat.study.uncertainty import Spread, over_records
+from sparsebeat.study.uncertainty import Reading, Spread, over_records
 
 RECORDS = 549
 CHEST_LEADS = ["v1", "v2", "v3", "v4", "v5", "v6", "vx"]
 BIORTHOGONAL = ("bior", "rbio")
 HAAR = ["bior1.1", "rbio1.1"]
-SILENT_ON = "the transform's level and boundary mode"
 
 Frames = dict[str, pd.DataFrame]
 """By reading, the main one first: a column for each wavelet, and rows that name their record."""
@@ -53,9 +52,11 @@ def _means(frame: pd.DataFrame) -> pd.Series:
 def _over_ptb(
     frames: Frames, statistic: Callable[[pd.DataFrame], float], evidence: str
 ) -> Measured:
-    values = {reading: statistic(frame) for reading, frame in frames.items()}
-    spreads = [over_records(frame, statistic, RECORDS) for frame in frames.values()]
-    return ranged(values, SILENT_ON, evidence, *spreads)
+    readings = (
+        Reading(name, statistic(frame), over_records(frame, statistic, RECORDS))
+        for name, frame in frames.items()
+    )
+    return ranged(readings, evidence)
 
 
 def _mean_of(wavelets: list[str], frame: pd.DataFrame) -> float:
@@ -183,17 +184,18 @@ def _class_order(windows: Frames, fewest: int) -> Measured:
     evidence = f"{len(deciding)} of the {len(CLASSES)} classes have at least {fewest} records here."
     if deciding.empty:
         return Measured(math.nan, evidence)
-    values, spreads = {}, []
+    readings = []
     for reading, frame in windows.items():
         groups = {name: frame[frame["diagnosis"] == name] for name in deciding.index}
-        values[reading] = min(map(_in_order, groups.values()))
+        spread = None
         if records < RECORDS:
             # One class that is out of order decides; a class that is not here still could be.
             totals = (deciding * RECORDS / records).map(math.ceil)
             each = [over_records(rows, _in_order, totals[name]) for name, rows in groups.items()]
-            high = min(spread.high for spread in each if spread)
+            high = min(own.high for own in each if own)
             words = f"{records} of {RECORDS} records", f"a run on all {RECORDS} records"
-            spreads.append(Spread(-math.inf, high, *words))
+            spread = Spread(-math.inf, high, *words)
+        readings.append(Reading(reading, min(map(_in_order, groups.values())), spread))
     against = [name for name in sizes.index if _in_order(main[main["diagnosis"] == name]) <= 0]
     evidence += f" Of all {len(sizes)} classes here, it fails in {', '.join(against) or 'none'}."
-    return ranged(values, SILENT_ON, evidence, *spreads)
+    return ranged(readings, evidence)

@@ -5,6 +5,7 @@ from typing import Any
 import numpy as np
 import pandas as pd
 
+from sparsebeat.study.experiments.shared.readings import readings_blocks
 from sparsebeat.study.experiments.wavelet_survey.claims import measure_claims
 from sparsebeat.study.experiments.wavelet_survey.measure import FEATURED
 from sparsebeat.study.report import style
@@ -13,6 +14,7 @@ from sparsebeat.study.report.blocks import Figure, Run, Section, Table, Text
 TITLE = "Which wavelet is sparsest"
 QUESTION = "How many wavelet coefficients carry an ECG, and does the choice of wavelet matter?"
 GROUP = "representing"
+LEFT_OPEN = "The thesis states neither its decomposition level nor its boundary extension."
 
 MOST_LEADS_DRAWN = 20
 
@@ -85,7 +87,8 @@ def build(run: Run) -> Section:
         f"coefficients hold {100 * settings['target']:g} % of the variance of {length} samples. "
         f"{near} others need at most a tenth more, and the worst needs {terms.iloc[-1]:.0f}."
     )
-    return Section(finding, blocks, measure_claims(run) if run.on_paper_data else {})
+    measured = measure_claims(run) if run.on_paper_data else {}
+    return Section(finding, blocks + readings_blocks(measured, LEFT_OPEN), measured)
 
 
 def _wide(averages: pd.DataFrame) -> pd.DataFrame:

@@ -23,10 +23,9 @@ from sparsebeat.sensing.matrices import bernoulli
 from sparsebeat.study.data.dataset import Dataset
 from sparsebeat.study.data.snippets import Snippets
 from sparsebeat.study.experiments.shared.batches import Batch
-from sparsebeat.study.experiments.shared.estimates import MAIN, tabulate
 from sparsebeat.study.experiments.shared.prior_training import unseen_prior
-from sparsebeat.study.experiments.weighted_l1 import estimates
 from sparsebeat.study.tables import Outputs, Tables
+from sparsebeat.study.uncertainty import MAIN
 
 VARIANT = ["method", "alpha"]
 
@@ -65,7 +64,6 @@ def measure(
             for windows, fitted in ((fit_snippets, True), (snippets, False))
         )
         outputs |= _example(snippets, settings, seed)
-        outputs["scales"] = scale_deviations(fit_snippets, settings["wavelet"], settings["level"])
     return outputs
 
 
@@ -169,25 +167,9 @@ def _score(
     )
 
 
-def scale_deviations(snippets: Snippets, wavelet: str, level: int) -> pd.DataFrame:
-    """Return each band's share of the energy, and its σ."""
-    coefficients = dwt(_signals(snippets), wavelet, level)
-    scale = scales(snippets.digital.shape[1], wavelet, level)
-    bands = [coefficients[:, scale == j] for j in range(level + 1)]
-    return pd.DataFrame(
-        {
-            "scale": range(level + 1),
-            "sigma": [_sigma(band) for band in bands],
-            "energy": [np.sum(band**2) / np.sum(coefficients**2) for band in bands],
-            "windows": len(snippets),
-        }
-    )
-
-
-def fit_decay(deviations: pd.DataFrame) -> pd.DataFrame:
-    """Fit equation 11, log₂ σ² = log₂ C − jα, to the detail bands."""
-    line = estimates.fit_line(deviations.loc[deviations["scale"] > 0, "sigma"].to_numpy())
-    return pd.DataFrame([line], columns=["alpha", "log2_c"])
+def fit_line(sigmas: Array) -> Array:
+    """Return α and log₂ C of equation 11, log₂ σ² = log₂ C − jα, from each detail band's σ."""
+    return np.polyfit(np.arange(1, len(sigmas) + 1), np.log2(sigmas**2), 1) * [-1, 1]
 
 
 def _bands(snippets: Snippets, settings: dict[str, Any]) -> pd.DataFrame:
@@ -199,13 +181,13 @@ def _bands(snippets: Snippets, settings: dict[str, Any]) -> pd.DataFrame:
         energy=energy,
         approximation=metrics.energy(values[:, scale == 0]),
         terms=terms_needed(values, (1 - settings["example"]["energy"]) * energy[:, None])[:, 0],
-        **{f"sigma{j}": _sigma(values[:, scale == j], 1) for j in range(1, basis[1] + 1)},
+        **{f"sigma{j}": _sigma(values[:, scale == j]) for j in range(1, basis[1] + 1)},
     )
 
 
-def _sigma(coefficients: Array, axis: int | None = None) -> Array:
-    """Return the Laplacian σ of equation 13."""
-    return np.sqrt(2) * np.abs(coefficients).mean(axis=axis)
+def _sigma(coefficients: Array) -> Array:
+    """Return each window's Laplacian σ of equation 13. Their mean is that of all windows."""
+    return np.sqrt(2) * np.abs(coefficients).mean(axis=1)
 
 
 def _example(snippets: Snippets, settings: dict[str, Any], seed: int) -> Outputs:
@@ -245,11 +227,16 @@ def _example(snippets: Snippets, settings: dict[str, Any], seed: int) -> Outputs
     }
 
 
-def summarise(tables: Tables, settings: dict[str, Any], seed: int) -> Outputs:
-    """Average over each record's converged windows, then over the records."""
+def summarise(tables: Tables) -> Outputs:
+    """Fit the decay, and average over each record's converged windows, then over the records."""
     windows, bands = tables["windows"], tables["bands"]
-    outputs = {name: tables[name] for name in tables if name not in ("windows", "bands", "notices")}
-    outputs |= {"decay": fit_decay(tables["scales"])}
+    outputs = {name: tables[name] for name in tables if name not in ("windows", "notices")}
+    fitted = bands[bands["fitted"] & (bands["reading"] == MAIN)]
+    sigmas = fitted.filter(like="sigma").mean().to_numpy()
+    outputs["scales"] = pd.DataFrame({"scale": range(1, len(sigmas) + 1), "sigma": sigmas})
+    fit = pd.DataFrame([fit_line(sigmas)], columns=["alpha", "log2_c"])
+    share = fitted["approximation"].sum() / fitted["energy"].sum()
+    outputs["decay"] = fit.assign(windows=len(fitted), approximation=share)
     outputs["records"], outputs["curves"] = _average(windows[windows["method"] != "learned"])
     place = ["record", "lead", "start"]
     seen = windows.loc[windows["method"] == "learned", place].drop_duplicates()
@@ -257,13 +244,7 @@ def summarise(tables: Tables, settings: dict[str, Any], seed: int) -> Outputs:
         outputs["shared_records"], outputs["shared_curves"] = _average(
             windows.merge(seen, on=place)
         )
-    repeats = outputs.get("repeats", pd.DataFrame(columns=["reading", "draw"]))
-    found = [
-        *estimates.of_bands(bands, seed),
-        *estimates.of_example(bands, outputs["example_errors"], str(settings["example"]["record"])),
-        *estimates.of_recovery(outputs["records"], repeats, settings["alphas"][0]),
-    ]
-    return outputs | {"estimates": tabulate(found)}
+    return outputs
 
 
 def _average(windows: pd.DataFrame) -> tuple[pd.DataFrame, pd.DataFrame]:

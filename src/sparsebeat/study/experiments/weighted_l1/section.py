@@ -5,9 +5,10 @@ from typing import Any
 import numpy as np
 import pandas as pd
 
-from sparsebeat.study.experiments.shared.estimate_blocks import measured_claims, readings_blocks
+from sparsebeat.study.experiments.shared.readings import readings_blocks
+from sparsebeat.study.experiments.weighted_l1.claims import measure_claims
 from sparsebeat.study.report import style
-from sparsebeat.study.report.blocks import Figure, Measured, Run, Section, Table, Text
+from sparsebeat.study.report.blocks import Figure, Run, Section, Table, Text
 
 TITLE = "Weighted ℓ1 recovery"
 QUESTION = (
@@ -33,9 +34,10 @@ def build(run: Run) -> Section:
         blocks.append(table)
         finding += f" Our learned decoder changes it by a further {_span(lead)} dB."
     blocks += [_example(run), _decay(run)]
-    blocks += readings_blocks(run, run.tables["estimates"], LEFT_OPEN)
+    measured = measure_claims(run) if run.on_paper_data else {}
+    blocks += readings_blocks(measured, LEFT_OPEN)
     blocks.append(Table("records", run.tables["records"], "R-SNR in dB by record.", shown=False))
-    return Section(finding, blocks, _claims(run, snr))
+    return Section(finding, blocks, measured)
 
 
 def _name(method: str, alpha: float) -> str:
@@ -52,20 +54,16 @@ def _weighted(run: Run) -> list[str]:
     return [_name("weighted_l1", alpha) for alpha in run.settings["alphas"]]
 
 
-def _gain(run: Run, snr: pd.DataFrame) -> pd.Series:
-    """Return the lead of the first weighting over BPDN, by M."""
-    return snr[_weighted(run)[0]] - snr[style.label("bpdn")]
-
-
 def _span(values: pd.Series) -> str:
     low, high = f"{values.min():+.1f}", f"{values.max():+.1f}"
     return low if low == high else f"{low} to {high}"
 
 
 def _finding(run: Run, snr: pd.DataFrame) -> str:
+    gain = snr[_weighted(run)[0]] - snr[style.label("bpdn")]
     return (
         f"Expecting fine detail to be small changes the ratio of signal to error by "
-        f"{_span(_gain(run, snr))} dB (6 dB halves the error), from {snr.index.min()} to "
+        f"{_span(gain)} dB (6 dB halves the error), from {snr.index.min()} to "
         f"{snr.index.max()} random sums of {run.settings['windows']['length']} samples."
     )
 
@@ -111,7 +109,7 @@ def _example(run: Run) -> Figure:
 
 
 def _decay(run: Run) -> Figure:
-    fit, bands = run.tables["decay"].iloc[0], run.tables["scales"].query("scale > 0")
+    fit, bands = run.tables["decay"].iloc[0], run.tables["scales"]
     figure, axes = style.subplots(height=2.9)
     for power, name, dashes, marker in ((2, "log₂ σ²", "-", "o"), (1, "log₂ σ", "--", "s")):
         line = (fit["log2_c"] - fit["alpha"] * bands["scale"]) * power / 2
@@ -123,7 +121,7 @@ def _decay(run: Run) -> Figure:
     axes.legend()
     caption = (
         f"The paper's Fig. 2: the spread σ of the coefficients at each scale, in "
-        f"{bands['windows'].iloc[0]} windows. Its equation 11 fits log₂ σ², which gives "
+        f"{fit['windows']:.0f} windows. Its equation 11 fits log₂ σ², which gives "
         f"α = {fit['alpha']:.2f}. Fitting log₂ σ gives {fit['alpha'] / 2:.2f}."
     )
     if run.on_paper_data:
@@ -193,26 +191,3 @@ def _learned_table(run: Run) -> tuple[Table, pd.Series]:
         "patients."
     )
     return Table("learned", frame.reset_index(names="M"), caption, 1), frame["Lead (dB)"]
-
-
-def _claims(run: Run, snr: pd.DataFrame) -> dict[str, Measured]:
-    alpha, bands = run.tables["decay"]["alpha"].iloc[0], run.tables["scales"]
-    facts, errors = run.tables["example"].iloc[0], run.tables["example_errors"].query("window == 0")
-    sigmas = ", ".join(f"{sigma:.1f}" for sigma in bands["sigma"].iloc[1:])
-    most, goal = snr.index.max(), snr[style.label("bpdn")].iloc[-1]
-    enough = snr.index[snr[_weighted(run)[0]] >= goal]
-    reach = f"passes that at M = {enough.min()}" if len(enough) else "does not reach that"
-    evidence = {
-        "alpha": "Equation 11 and Fig. 2 fit the logarithm of the variance. That of the standard "
-        f"deviation falls by {alpha / 2:.3f} a scale.",
-        "decay": f"σ by scale, in ADC units: {sigmas}.",
-        "approximation_energy": f"It holds {100 * bands['energy'].iloc[0]:.0f} %.",
-        "beats_bpdn": f"With noise in ADC units, its lead is {_span(_gain(run, snr))} dB.",
-        "fewer_measurements": f"BPDN has {goal:.1f} dB at M = {most}; weighted ℓ1 {reach}.",
-        "example.terms": f"The record's {facts['windows']} windows need {facts['fewest_terms']} to "
-        f"{facts['most_terms']}. With the ADC's offset, the first needs {facts['raw_terms']}.",
-        "example.finest_errors": "Mean |relative error| by band, in the first window: "
-        f"{', '.join(f'{error:.2f}' for error in errors['error'])}.",
-    }
-    named = {f"wl1.{claim}": text for claim, text in evidence.items()}
-    return measured_claims(run.tables["estimates"], named, run.claimed)

@@ -1,8 +1,8 @@
 import pandas as pd
 import pytest
 
-from sparsebeat.study.experiments.binned_sampling.estimates import estimate
-from sparsebeat.study.experiments.shared.estimates import MAIN
+from sparsebeat.study.experiments.binned_sampling.claims import of_patterns
+from sparsebeat.study.uncertainty import MAIN
 
 
 @pytest.mark.parametrize(
@@ -30,5 +30,5 @@ def test_the_orders_follow_the_scores_under_both_sincs(verdicts, tomp, plain_sin
         [(*place, method, *case) for place in places for method, case in cases.items()],
         columns=["factor", "record", "method", "worst", "best"],
     )
-    found = verdicts("binned_sampling", estimate(scores, by_record, 3, 1))
+    found = verdicts("binned_sampling", of_patterns(scores, by_record, 3, 1))
     assert found == {"binned.sinc_wins_best_case": best, "binned.tomp_wins_worst_case": worst}

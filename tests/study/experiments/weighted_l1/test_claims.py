@@ -2,8 +2,8 @@ import numpy as np
 import pandas as pd
 import pytest
 
-from sparsebeat.study.experiments.shared.estimates import MAIN, tabulate
-from sparsebeat.study.experiments.weighted_l1.estimates import of_bands, of_example, of_recovery
+from sparsebeat.study.experiments.weighted_l1.claims import of_bands, of_example, of_recovery
+from sparsebeat.study.uncertainty import MAIN
 
 RECORDS = [str(number) for number in range(11)]
 
@@ -42,7 +42,7 @@ def test_wrong_coefficients_are_refused(verdicts, change, errors, refused):
     errors = pd.DataFrame({"window": 0, "scale": range(4), "error": errors})
     found = [*of_bands(bands(**change), 1), *of_example(bands(**change), errors, "0")]
     assert len(found) == 5
-    for claim, verdict in verdicts("weighted_l1", tabulate(found)).items():
+    for claim, verdict in verdicts("weighted_l1", found).items():
         assert verdict == ("differs" if claim.removeprefix("wl1.") in refused else "reproduced")
 
 
@@ -60,5 +60,5 @@ def test_wrong_curves_are_refused(verdicts, weighted, other_reading, beats, fewe
         curves(np.add(weighted, draw / 50)).assign(reading=MAIN, draw=draw) for draw in range(3)
     ]
     repeats = pd.concat([*draws, curves(other_reading).assign(reading="other", draw=0)])
-    found = verdicts("weighted_l1", tabulate(of_recovery(curves(weighted), repeats, 1.62)))
+    found = verdicts("weighted_l1", of_recovery(curves(weighted), repeats))
     assert found == {"wl1.beats_bpdn": beats, "wl1.fewer_measurements": fewer}

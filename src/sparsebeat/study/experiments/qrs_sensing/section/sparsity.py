@@ -2,12 +2,12 @@
 
 from typing import Any
 
-import numpy as np
 import pandas as pd
 from matplotlib.ticker import MaxNLocator
 
+from sparsebeat.study.experiments.qrs_sensing.sparsity import count_sparser
 from sparsebeat.study.report import style
-from sparsebeat.study.report.blocks import Figure, Measured, Run, Table, Text
+from sparsebeat.study.report.blocks import Figure, Run, Table, Text
 
 COLOURS = {
     "original": style.INK,
@@ -37,22 +37,19 @@ def blocks(run: Run) -> list[Any]:
     """Return the text, figures and tables."""
     share = 100 * run.settings["sparsity"]["energy"]
     counts = run.tables["sparsity_counts"].query("study != 'time'")
+    sparser = count_sparser(counts)
     text = Text(
         "The paper's premise is that the difference between an ECG and its QRS model is sparser "
         f"than the ECG. It counts the largest terms that hold {share:g} % of a signal's energy. "
-        f"By that count the difference is sparser in {_sparser(counts).sum()} of the {len(counts)} "
+        f"By that count the difference is sparser in {sparser['difference']} of the {len(counts)} "
         "wavelet settings below. It has an energy of its own, though, so the count also changes "
         "the error allowed. At the original's error, it is sparser in "
-        f"{_sparser(counts, 'same_error').sum()}. With the model as written, these numbers are "
-        f"{_sparser(counts, 'written').sum()} and {_sparser(counts, 'written_same_error').sum()}. "
+        f"{sparser['same_error']}. With the model as written, these numbers are "
+        f"{sparser['written']} and {sparser['written_same_error']}. "
         "Signals are divided by their largest ADC value, and their mean is removed."
     )
     table = Table("sparsity", run.tables["sparsity_counts"], "The counts above.", shown=False)
     return [text, _signals(run), _beats(run), _coefficients(run), _counts(run), table, _bands(run)]
-
-
-def _sparser(counts: pd.DataFrame, column: str = "difference") -> pd.Series:
-    return counts[column] < counts["original"]
 
 
 def _grid(rows: int, columns: int, height: float, **options: Any) -> Any:
@@ -167,45 +164,3 @@ def _bands(run: Run) -> Figure:
         f"finest, the detail bands keep {shares} % of their energy; the approximation keeps all."
     )
     return Figure("bands", figure, caption)
-
-
-def example_claims(run: Run) -> dict[str, Measured]:
-    """Return what was measured for the claims on Table 1."""
-    facts, beats = run.tables["example"].iloc[0], run.tables["example_beats"]
-    if facts["record"] != "103" or len(beats) < 2:
-        return {}
-    values = {
-        "largest": [facts["largest"]],
-        "mean": [facts["mean"]],
-        "first_r": beats["r_sample"][:1],
-        "rr": np.diff(beats["r_sample"]),
-        **{name: beats[name] for name in BEAT_COLUMNS},
-        "s": beats["s"].abs(),
-    }
-    return {
-        f"qrs.example.{name}": Measured(
-            float(np.mean(each)),
-            f"By beat: {', '.join(f'{value:.3g}' for value in each)}." if len(each) > 1 else "",
-        )
-        for name, each in values.items()
-    }
-
-
-def evidence(run: Run) -> dict[str, str]:
-    """Return the evidence for the claims on sparsity."""
-    counts, texts = run.tables["sparsity_counts"], {}
-    cases = {"time": counts["study"] == "time", "filters": counts["study"] == "order"}
-    for record in counts["record"].unique():
-        cases[f"level{record}"] = (counts["study"] == "level") & (counts["record"] == record)
-    for claim, rows in cases.items():
-        written, joined, written_loose, joined_loose = (
-            _sparser(counts[rows], column).sum()
-            for column in ("written", "difference", "written_same_error", "same_error")
-        )
-        texts[f"qrs.sparsity.{claim}"] = (
-            f"Of {rows.sum()} cases, the difference is sparser in {written} with the model as "
-            f"written and in {joined} with its halves joined. If it may have the original's "
-            f"error, which is not the paper's rule, it is sparser in {written_loose} and "
-            f"{joined_loose}."
-        )
-    return texts

@@ -4,10 +4,10 @@ from typing import Any
 
 import pandas as pd
 
-from sparsebeat.study.experiments.qrs_sensing import sparsity_blocks as qrs_sparsity
-from sparsebeat.study.experiments.qrs_sensing.estimates import of_files, of_sparsity
-from sparsebeat.study.experiments.shared.estimate_blocks import measured_claims, readings_blocks
-from sparsebeat.study.experiments.shared.estimates import tabulate
+from sparsebeat.study.experiments.qrs_sensing.claims import beside_table4, measure_claims
+from sparsebeat.study.experiments.qrs_sensing.section import sparsity
+from sparsebeat.study.experiments.qrs_sensing.sparsity import SIGNALS
+from sparsebeat.study.experiments.shared.readings import readings_blocks
 from sparsebeat.study.report import style
 from sparsebeat.study.report.blocks import Figure, Heading, Run, Section, Table, Text
 
@@ -22,11 +22,6 @@ LEFT_OPEN = (
     "small wavelet coefficients before sensing, or removes the mean of the difference. A further "
     "matrix runs at the M that is best here."
 )
-SIGNALS = {
-    "difference": "Less the joined QRS model",
-    "written": "Less the QRS model as written",
-    "original": "As recorded",
-}
 METRICS = {
     "cr": "CR",
     "prd0": "prd0 (%)",
@@ -47,32 +42,21 @@ def build(run: Run) -> Section:
     best = run.tables["best"]
     common = best[~best["published"]]
     blocks: list[Any] = [_introduction(run), _convergence(run)]
-    evidence = qrs_sparsity.evidence(run)
     if len(common):
         blocks += [_sweep(run), _common_table(run, common)]
-    if run.on_paper_data and len(paired := _beside_table4(run, best)):
+    if run.on_paper_data and len(paired := beside_table4(run)):
         blocks += [_table4(paired), _earlier_methods(run)]
-        evidence |= _evidence(run, paired, common)
     blocks += [_window(run, best.iloc[0]), _metrics_table(best)]
     blocks.append(Table("files", run.tables["files"], "Every file of the sweep.", shown=False))
-    blocks += [Heading("Is the difference sparser?"), *qrs_sparsity.blocks(run)]
-    estimates, published = tabulate([]), run.published
-    if run.on_paper_data:
-        tables = run.tables["best_by_reading"], published["table4"], published["table4_earlier"]
-        counts = run.tables["sparsity_counts"], published["fig12"]
-        estimates = tabulate([*of_files(*tables), *of_sparsity(*counts)])
-    blocks += readings_blocks(run, estimates, LEFT_OPEN)
-    measured = measured_claims(estimates, evidence, run.claimed) | qrs_sparsity.example_claims(run)
+    blocks += [Heading("Is the difference sparser?"), *sparsity.blocks(run)]
+    measured = measure_claims(run) if run.on_paper_data else {}
+    blocks += readings_blocks(measured, LEFT_OPEN)
     return Section(_finding(run, common), blocks, measured)
 
 
-def _by_signal(files: pd.DataFrame, column: str = "prd1") -> pd.DataFrame:
-    """Return a row for each record that has every signal, and a column for each signal."""
-    return files.pivot(index="record", columns="signal", values=column).dropna()
-
-
 def _finding(run: Run, common: pd.DataFrame) -> str:
-    ratio, prd1 = run.settings["ratio"], _by_signal(common)
+    ratio = run.settings["ratio"]
+    prd1 = common.pivot(index="record", columns="signal", values="prd1").dropna()
     if prd1.empty or "original" not in prd1 or prd1.shape[1] < 2:
         return f"No record could be made {ratio:g} times smaller in every way."
     original, best = prd1.pop("original"), prd1[prd1.mean().idxmin()]
@@ -116,14 +100,6 @@ def _convergence(run: Run) -> Text:
 def _named(frame: pd.DataFrame, columns: dict[str, str]) -> pd.DataFrame:
     names = {"record": "Record", "signal": "Signal"} | columns
     return frame.assign(signal=frame["signal"].map(SIGNALS))[list(names)].rename(columns=names)
-
-
-def _beside_table4(run: Run, best: pd.DataFrame) -> pd.DataFrame:
-    """Return the best files whose ratio is the published one of their record and signal."""
-    table = run.published["table4"].rename(columns={"cr": "target", "prd1": "claimed"})
-    written = table[table["signal"] == "difference"].assign(signal="written")
-    keys = ["record", "signal", "target"]
-    return best[best["published"]].merge(pd.concat([table, written]), on=keys)
 
 
 def _table4(paired: pd.DataFrame) -> Table:
@@ -183,7 +159,7 @@ def _sweep(run: Run) -> Figure:
     for axes, record in zip(row[0], records, strict=True):
         own = files[files["record"] == record]
         for signal, curve in own.groupby("signal"):
-            look = {"color": qrs_sparsity.COLOURS[signal], "marker": qrs_sparsity.MARKERS[signal]}
+            look = {"color": sparsity.COLOURS[signal], "marker": sparsity.MARKERS[signal]}
             axes.plot(curve["m"], curve["prd1"], label=SIGNALS[signal], **look)
         reference = own["reference_prd1"].iloc[0]
         axes.axhline(reference, color=style.PUBLISHED, ls="--", label="K-term reference")
@@ -201,7 +177,7 @@ def _sweep(run: Run) -> Figure:
 def _window(run: Run, file: pd.Series) -> Figure:
     traces, keys = run.tables["traces"], ["record", "signal", "published"]
     trace = traces[(traces[keys] == file[keys]).all(axis=1)]
-    colour = qrs_sparsity.COLOURS[file["signal"]]
+    colour = sparsity.COLOURS[file["signal"]]
     figure, (top, middle, bottom) = style.subplots(3, height=4.6, sharex=True)
     top.plot(trace["seconds"], trace["recorded"], color=style.PUBLISHED, lw=1.4, label="Recorded")
     top.plot(trace["seconds"], trace["decoded"], color=colour, lw=0.9, label="Decoded")
@@ -224,42 +200,3 @@ def _metrics_table(best: pd.DataFrame) -> Table:
         "deviation, CC the correlation, and MAXERR the largest error."
     )
     return Table("metrics", _named(best, METRICS), caption, shown=False)
-
-
-def _evidence(run: Run, paired: pd.DataFrame, common: pd.DataFrame) -> dict[str, str]:
-    """Return what stands beside each claim on Table 4: both models, and what else was tried."""
-    texts = {}
-    subtracted = paired["signal"] != "original"
-    for (record, less), files in paired.groupby(["record", subtracted]):
-        texts[f"record{record}.{'prd1' if less else 'original_prd1'}"] = _beside(files)
-    texts["table4.difference"] = _beside(paired[subtracted])
-    texts["table4.original"] = _beside(paired[~subtracted])
-    claimed = run.published["table4"].query("signal == 'difference'")[["cr", "prd1"]].mean()
-    texts["mean.prd1"] = (
-        f"{_beside(common[common['signal'] != 'original'])} The paper's own Table 4 averages "
-        f"prd1 {claimed['prd1']:.2f} at CR {claimed['cr']:.2f}."
-    )
-    own, earlier = (
-        _by_signal(paired),
-        run.published["table4_earlier"].groupby("record")["prd1"].min(),
-    )
-    listed = " ".join(f"{SIGNALS[signal]}: {_listed(own[signal])}." for signal in own)
-    by_record = f"prd1 on records {', '.join(own.index)}. {listed}"
-    texts["subtraction_helps"] = by_record
-    texts["beats_earlier_methods"] = (
-        f"{by_record} Earlier, as published: {_listed(earlier[own.index])}."
-    )
-    return {f"qrs.{claim}": text for claim, text in texts.items()}
-
-
-def _listed(values: pd.Series) -> str:
-    return ", ".join(f"{value:.1f}" for value in values)
-
-
-def _beside(files: pd.DataFrame) -> str:
-    means = files.groupby("signal")[["prd1", "prd0"]].mean()
-    scores = " ".join(
-        f"{SIGNALS[row.Index]}: prd1 {row.prd1:.2f}, or {row.prd0:.2f} as prd0."
-        for row in means.itertuples()
-    )
-    return f"{scores} The K-term reference has prd1 {files['reference_prd1'].mean():.2f}."

@@ -3,7 +3,7 @@ import pandas as pd
 import pytest
 
 from sparsebeat._support.seeds import generator
-from sparsebeat.study.experiments.universal_sampling.estimates import PERCENTILES, estimate
+from sparsebeat.study.experiments.universal_sampling.claims import PERCENTILES, of_patterns
 
 # The thesis's worst case, percentiles and best window, on its hardest signal.
 THESIS = {2: [0.983, 0.985, 0.987, 0.99, 0.996], 5: [0.815, 0.888, 0.9006, 0.9336, 0.984]}
@@ -22,7 +22,7 @@ def judge(study, verdicts):
         scores[:, :, easy] = scores[:, :, easy, -1:] - 0.001 * np.arange(5)[::-1]
         scores -= generator(1).uniform(0, 1e-4, (len(levels), patterns, 1, 1))
         settings = study["universal_sampling"] | {"patterns": patterns}
-        estimates = estimate(frame.assign(r2=scores.ravel(), reading="a"), settings, 1)
+        estimates = of_patterns(frame.assign(r2=scores.ravel(), reading="a"), settings, 1)
         return {
             k.removeprefix("sampling."): v
             for k, v in verdicts("universal_sampling", estimates).items()

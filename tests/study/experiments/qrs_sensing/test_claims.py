@@ -3,9 +3,9 @@ from pathlib import Path
 import pandas as pd
 import pytest
 
-from sparsebeat.study.experiments.qrs_sensing.estimates import of_files, of_sparsity
-from sparsebeat.study.experiments.shared.estimates import MAIN, tabulate
+from sparsebeat.study.experiments.qrs_sensing.claims import of_files, of_sparsity
 from sparsebeat.study.settings import read_yaml
+from sparsebeat.study.uncertainty import MAIN
 
 FILE = read_yaml(Path(__file__).parents[4] / "config" / "claims" / "qrs_sensing.yaml")
 TABLES = {name: pd.DataFrame(t["rows"], columns=t["columns"]) for name, t in FILE["tables"].items()}
@@ -23,7 +23,7 @@ def judge(verdicts):
         files["prd1"] *= files["signal"].map(lambda signal: worse.get(signal, 1))
         draws = pd.concat(files.assign(reading=MAIN, draw=draw) for draw in range(2))
         found = of_files(draws, TABLES["table4"], TABLES["table4_earlier"])
-        return verdicts("qrs_sensing", tabulate(found))
+        return verdicts("qrs_sensing", found)
 
     return run
 
@@ -56,5 +56,5 @@ def test_counts_in_the_wrong_order_are_refused(verdicts, sign, verdict):
     counts = pd.DataFrame(rows, columns=["record", "study", "value", "original", "saved"])
     for column in ("written", "written_uncentred", "difference", "difference_uncentred"):
         counts[column] = counts["original"] - counts["saved"]
-    found = verdicts("qrs_sensing", tabulate(of_sparsity(counts, TABLES["fig12"])))
+    found = verdicts("qrs_sensing", of_sparsity(counts, TABLES["fig12"]))
     assert list(found.values()) == [verdict] * 6

@@ -2,7 +2,7 @@ import pandas as pd
 import pytest
 
 from sparsebeat._support.seeds import generator
-from sparsebeat.study.experiments.gaussian_sensing.estimates import estimate
+from sparsebeat.study.experiments.gaussian_sensing.claims import of_trials
 
 
 def trials(sym4, db4, haar, records=("s0107lre", "s0554_re")):
@@ -27,7 +27,7 @@ def trials(sym4, db4, haar, records=("s0107lre", "s0554_re")):
     ],
 )
 def test_each_wrong_order_is_refused(verdicts, scores, refused):
-    found = verdicts("gaussian_sensing", estimate(trials(*scores), None, 1))
+    found = verdicts("gaussian_sensing", of_trials(trials(*scores), None, 1))
     assert len(found) == 4
     for claim, verdict in found.items():
         assert verdict == ("differs" if claim.split(".")[1] in refused else "reproduced")
@@ -35,6 +35,6 @@ def test_each_wrong_order_is_refused(verdicts, scores, refused):
 
 def test_an_order_that_other_records_reverse_is_inconclusive(verdicts):
     further = trials(0.88, 0.9, 0.7, ["other"]).assign(reading="a", lead="i")
-    found = verdicts("gaussian_sensing", estimate(trials(0.9, 0.88, 0.7), further, 1))
+    found = verdicts("gaussian_sensing", of_trials(trials(0.9, 0.88, 0.7), further, 1))
     assert found["gaussian.sym4_beats_db4"] == "inconclusive"
     assert found["gaussian.db4_beats_haar"] == "reproduced"

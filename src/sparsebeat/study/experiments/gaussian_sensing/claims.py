@@ -1,18 +1,37 @@
-"""Estimate the thesis's orderings of three wavelets, by mean R² over all ratios."""
+"""The thesis's orderings of three wavelets, by mean R² over all ratios."""
+
+from collections.abc import Iterator
 
 import numpy as np
 import pandas as pd
 
 from sparsebeat._support.seeds import generator
-from sparsebeat.study.experiments.shared.estimates import MAIN, RESAMPLES, Estimate, tabulate
-from sparsebeat.study.uncertainty import Spread, over_draws
+from sparsebeat.study.experiments.shared.readings import by_claim
+from sparsebeat.study.report.blocks import Measured, Run
+from sparsebeat.study.uncertainty import MAIN, RESAMPLES, Reading, Spread, over_draws
 
 THESIS_RECORDS = ["s0107lre", "s0554_re"]
 """The more and the less compressible."""
 
 
-def estimate(trials: pd.DataFrame, further: pd.DataFrame | None, seed: int) -> pd.DataFrame:
-    """Return the table of estimates, from the trials and from fewer on `further` windows."""
+def measure_claims(run: Run) -> dict[str, Measured]:
+    """Return the claims that this run's wavelets and records cover, by id."""
+    trials = run.tables["trials"]
+    listed = "; ".join(
+        f"{record}: " + ", ".join(f"{wavelet} {value:.4f}" for wavelet, value in row.items())
+        for record, row in trials.pivot_table("r2", "record", "wavelet", sort=False).iterrows()
+    )
+    evidence = f"Mean R² over all ratios on {listed}."
+    if not run.tables["records"]["named"].all():
+        evidence += " Other records stand in for the thesis's two."
+    found = list(of_trials(trials, run.tables.get("further"), run.seed))
+    return by_claim(found, {claim: evidence for claim, _ in found})
+
+
+def of_trials(
+    trials: pd.DataFrame, further: pd.DataFrame | None, seed: int
+) -> Iterator[tuple[str, Reading]]:
+    """Yield the margins, from the trials and from fewer trials on `further` windows."""
     by_trial = trials.pivot_table("r2", "trial", ["record", "wavelet"])
     picks = generator(seed, "resample").integers(len(by_trial), size=(RESAMPLES, len(by_trial)))
     means = np.vstack([by_trial.mean(), by_trial.to_numpy()[picks].mean(axis=1)])
@@ -21,7 +40,9 @@ def estimate(trials: pd.DataFrame, further: pd.DataFrame | None, seed: int) -> p
     if set(THESIS_RECORDS) <= set(trials["record"]):
         easy, hard = (draws[record] for record in THESIS_RECORDS)
         margins["compressible_recovers_better"] = (easy - hard).min(axis=1)
-    found = []
+    for claim, each in margins.items():
+        spread = over_draws(each[1:], "resamples of the trials")
+        yield f"gaussian.{claim}", Reading(MAIN, each[0], spread)
     if further is not None:
         for reading, frame in further.groupby("reading", sort=False):
             by_window = _margins(frame.pivot_table("r2", ["record", "lead"], "wavelet"))
@@ -29,14 +50,7 @@ def estimate(trials: pd.DataFrame, further: pd.DataFrame | None, seed: int) -> p
             for claim, values in by_window.items():
                 spread = Spread(values.min(), values.max(), *words)
                 name = f"{reading}; the median of further records or leads"
-                found.append(Estimate(f"gaussian.{claim}", name, values.median(), spread))
-    main = [
-        Estimate(
-            f"gaussian.{claim}", MAIN, each[0], over_draws(each[1:], "resamples of the trials")
-        )
-        for claim, each in margins.items()
-    ]
-    return tabulate(main + found)
+                yield f"gaussian.{claim}", Reading(name, values.median(), spread)
 
 
 def _margins(scores: pd.DataFrame) -> pd.DataFrame:
