@@ -2,6 +2,7 @@ paper: tamboli_jana
 database: mitdb
 records: 43
 settings: {wavelet: db4, windows.length: 256, windows.count: null}
+only_in_full: true
 claims:
   - id: beats.hybrid.fewer_terms
     source: Abstract

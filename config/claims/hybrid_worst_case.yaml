@@ -3,6 +3,7 @@ database: aami-ec13
 records: [aami3c]
 settings: {wavelet: db4, windows.length: 4096, windows.step: 5, windows.count: 121}
 exact: The search is deterministic, on the thesis's own records, and the config lists one reading.
+only_in_full: true
 claims:
   - id: hybrid.aami3c.words
     source: Fig. 2.8
@@ -237,6 +238,7 @@ claims:
       Fourier terms for the slow part of an ECG and wavelets for the rest take fewer numbers than
       either alone, even on the hardest stretch.
   - id: hybrid.ptb.on_average
+    only_in_full: false
     dataset: further_dataset
     database: ptbdb
     records: 549

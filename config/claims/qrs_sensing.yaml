@@ -2,6 +2,7 @@ paper: abozahhad2015
 database: mitdb
 records: [100, 107, 115, 117]
 settings: {minutes: 10, window: 1024, wavelet: bior4.4, level: 8}
+only_in_full: true
 claims:
   - id: qrs.record100.prd1
     source: Table 4

@@ -2,6 +2,7 @@ paper: tamboli2015
 database: aami-ec13
 records: [aami3a, aami3b, aami3c, aami3d]
 settings: {patterns: 100, windows.count: 121, windows.length: 4096}
+only_in_full: true
 claims:
   - id: sampling.worst_r2.factor2
     source: Fig. 3.3a
@@ -34,9 +35,11 @@ claims:
     published: 0.984
     kind: r2
   - id: sampling.falls_with_rate
+    only_in_full: false
     source: Fig. 3.3
     statement: At every percentile, the best pattern's R² falls as the average rate falls.
   - id: sampling.rises_with_percentile
+    only_in_full: false
     source: Fig. 3.3
     statement: At every rate, a lower percentile has a strictly lower R².
     uncounted: A lower percentile of the same scores cannot be higher.

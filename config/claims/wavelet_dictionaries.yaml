@@ -3,6 +3,7 @@ database: mitdb
 records: 48
 settings: {minutes: null, segment_length: 500}
 exact: The method is deterministic, and ran on the paper's own records.
+only_in_full: true
 claims:
   - id: oomp.table1.sr
     source: Table 1

@@ -87,11 +87,6 @@ def over_readings(readings: Sequence[Reading]) -> Spread | None:
     return spread._replace(readings=tuple(readings)) if spread else None
 
 
-def unbounded(shortfall: str) -> Spread:
-    """Return the range of a value that says nothing about the paper's."""
-    return Spread(-math.inf, math.inf, shortfall, "a run on the paper's data, at its scale")
-
-
 def joined(*spreads: Spread | None) -> Spread | None:
     """Return the range that covers all that are given."""
     given = [spread for spread in spreads if spread]

@@ -74,6 +74,13 @@ def test_one_value_from_less_than_the_papers_experiment_decides_nothing():
     assert judge(False, records=48).verdict == judge(True, trials=5).verdict == "inconclusive"
 
 
+def test_a_range_that_knows_nothing_of_the_missing_data_decides_nothing():
+    assert judge(2, (1, 3), trials=5).verdict == "reproduced"
+    assert judge(2, (1, 3), only_in_full=True).verdict == "reproduced"
+    for less in ({"trials": 5}, {"records": 48}):
+        assert judge(2, (1, 3), only_in_full=True, **less).verdict == "inconclusive"
+
+
 def test_a_descriptive_claim_keeps_its_row_and_says_that_it_is_not_counted():
     claim = judge(True, uncounted="it describes a record.")
     assert not claim.counted

@@ -10,7 +10,7 @@ from sparsebeat.study.settings import flatten
 
 VERDICTS = ("reproduced", "inconclusive", "differs", "not tested")
 REPRODUCED, INCONCLUSIVE, DIFFERS, NOT_TESTED = VERDICTS
-INHERITED = ("paper", "database", "records", "dataset", "settings", "exact")
+INHERITED = ("paper", "database", "records", "dataset", "settings", "exact", "only_in_full")
 """Keys at the top of a claims file that hold for each claim that lacks them."""
 COLUMNS = "id paper source statement published measured verdict coverage note low high central"
 """Of `claims.csv`."""
@@ -95,7 +95,7 @@ def verdict_of(claim: dict[str, Any], result: Measured, tolerances: Tolerances) 
 def _judge(claim: dict[str, Any], result: Measured, coverage: str, tolerances: Tolerances) -> Claim:
     verdict, spread = verdict_of(claim, result, tolerances), result.spread
     numbers: dict[str, Any] = {"measured": float(result.value)} if "published" in claim else {}
-    if spread:
+    if spread and (coverage == "full" or not claim.get("only_in_full")):
         low, high = result.range
         settle, about = spread.settle, f"The range is over {spread.over}."
         if numbers:
@@ -107,7 +107,7 @@ def _judge(claim: dict[str, Any], result: Measured, coverage: str, tolerances: T
         settle, about = "", f"No range: {claim['exact']}"
     else:
         verdict, settle = INCONCLUSIVE, "a run on the paper's data, at its scale"
-        about = "No range: this run gives one value, and that is not the paper's experiment."
+        about = "No range: this run is less than the paper's experiment."
     notes = [result.evidence, about]
     if verdict == INCONCLUSIVE:
         numbers["settle"] = settle

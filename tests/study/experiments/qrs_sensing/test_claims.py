@@ -13,11 +13,9 @@ TABLES = {name: pd.DataFrame(t["rows"], columns=t["columns"]) for name, t in FIL
 
 @pytest.fixture
 def judge(verdicts):
-    def run(records=4, **worse):
+    def run(**worse):
         """Judge the paper's own Table 4, with each signal's errors multiplied."""
-        own = (
-            TABLES["table4"][: 2 * records].rename(columns={"cr": "target"}).assign(published=True)
-        )
+        own = TABLES["table4"].rename(columns={"cr": "target"}).assign(published=True)
         files = pd.concat([own, own.assign(published=False, target=11, prd1=1.2)])
         files = pd.concat([files, files.query("signal == 'difference'").assign(signal="written")])
         files["prd1"] *= files["signal"].map(lambda signal: worse.get(signal, 1))
@@ -37,12 +35,6 @@ def test_a_claim_on_which_the_two_models_disagree_is_inconclusive(judge):
     found = judge(written=3)
     assert found["qrs.subtraction_helps"] == found["qrs.mean.prd1"] == "inconclusive"
     assert found["qrs.table4.original"] == "reproduced"
-
-
-def test_some_of_the_records_decide_no_claim_on_all(judge):
-    found = judge(records=2)
-    assert found["qrs.subtraction_helps"] == "inconclusive"
-    assert found["qrs.record100.prd1"] == "reproduced"
 
 
 @pytest.mark.parametrize(("sign", "verdict"), [(1, "reproduced"), (-1, "differs")])

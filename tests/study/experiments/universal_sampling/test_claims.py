@@ -64,8 +64,3 @@ def test_another_hardest_signal_is_refused(judge):
     found = judge(hardest="aami3a")
     for claim in ("critical_record.worst", "critical_record.percentile20", "near_universal"):
         assert found[claim] == "differs"
-
-
-def test_the_best_of_fewer_patterns_decides_nothing(judge):
-    found = judge(THESIS | {5: [0.1, 0.2, 0.3, 0.4, 0.5]}, patterns=12)
-    assert found["worst_r2.factor5"] == found["worst_r2.factor2"] == "inconclusive"

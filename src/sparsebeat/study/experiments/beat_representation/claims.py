@@ -15,7 +15,7 @@ import pandas as pd
 
 from sparsebeat._support.arrays import Array, IntArray
 from sparsebeat.metrics import saving
-from sparsebeat.study.experiments.shared.readings import by_level, over_levels, ranged, undecided
+from sparsebeat.study.experiments.shared.readings import by_level, over_levels, ranged
 from sparsebeat.study.experiments.shared.worked_example_blocks import Example
 from sparsebeat.study.report import style
 from sparsebeat.study.report.blocks import Measured, Run
@@ -30,7 +30,7 @@ RIVALS = {
 """The columns of `readings` that the papers may mean by each rival; the first is our choice."""
 FIXED = ["wavelet", "dct", "fourier", "fourier_largest", "hybrid"]
 TARGETS = [0.99, 0.98, 0.97, 0.96, 0.95]
-RECORD, RECORDS, NAMED_RECORDS, SHARE = "100", 48, 43, 0.9
+RECORD, NAMED_RECORDS, SHARE = "100", 43, 0.9
 SUBSETS = f"choices of {NAMED_RECORDS} records", "the names of the paper's records"
 Columns = dict[str, Array]
 
@@ -85,16 +85,7 @@ def claim_id(rival: str, target: float | None, paper: str = "hybrid") -> str:
 
 def measure_claims(run: Run) -> dict[str, Measured]:
     """Return the claims that this run's targets and bases cover, by id."""
-    measured, records = _beat_claims(run), run.tables["readings"]["record"].nunique()
-    if records < NAMED_RECORDS or run.settings["windows"].get("count"):
-        measured = undecided(measured)
-    elif records < RECORDS:
-        measured |= undecided({id_: found for id_, found in measured.items() if ".thesis." in id_})
-    return measured | _example_claims(run)
-
-
-def _beat_claims(run: Run) -> dict[str, Measured]:
-    measured = _learned_claims(run)
+    measured = _learned_claims(run) | _example_claims(run)
     if not (targets := [target for target in TARGETS if target in run.settings["targets"]]):
         return measured
     measured |= _order_claims(_levels(run, targets))

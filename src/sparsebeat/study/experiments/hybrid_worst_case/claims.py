@@ -5,14 +5,13 @@ from collections.abc import Callable
 import pandas as pd
 
 from sparsebeat.metrics import saving
-from sparsebeat.study.experiments.shared.readings import by_level, over_levels, ranged, undecided
+from sparsebeat.study.experiments.shared.readings import by_level, over_levels, ranged
 from sparsebeat.study.experiments.shared.worked_example_blocks import Example
 from sparsebeat.study.experiments.wavelet_survey.claims import RECORDS as PTB_RECORDS
 from sparsebeat.study.report.blocks import Measured, Run
 from sparsebeat.study.uncertainty import Reading, Spread, over_records
 
-RECORD, RECORDS = "aami3c", 4
-WINDOWS = {"length": 4096, "step": 5, "count": 121}
+RECORD = "aami3c"
 TARGETS = {0.99, 0.98, 0.97}
 COLUMNS: dict[str, Callable[[pd.DataFrame], float]] = {
     "words": lambda rows: rows["hybrid"].mean(),
@@ -33,7 +32,7 @@ def claim_id(name: str, target: float | None = None) -> str:
 
 def measure_claims(run: Run) -> dict[str, Measured]:
     """Return the claims that this run's records and targets cover, by id."""
-    readings, windows = run.tables["readings"], run.settings["windows"]
+    readings = run.tables["readings"]
     measured = {"hybrid.beats_both": _beats_both(readings)}
     if "hardest" in run.tables and RECORD in set(readings["record"]):
         rows = run.tables["hardest"].query(f"record == '{RECORD}'")
@@ -41,12 +40,8 @@ def measure_claims(run: Run) -> dict[str, Measured]:
         measured["hybrid.least_compressible"] = over_levels(
             rows, lambda level: level["margin"].item(), evidence.format(**rows.iloc[0])
         )
-    if readings["record"].nunique() < RECORDS:
-        measured = undecided(measured)
     if RECORD in set(readings["record"]):
         measured |= _word_claims(run) | _example_claims(run)
-    if not WINDOWS.items() <= windows.items():
-        measured = undecided(measured)
     if "further" in run.tables:
         measured["hybrid.ptb.on_average"] = _on_average(run.tables["further"])
     return measured

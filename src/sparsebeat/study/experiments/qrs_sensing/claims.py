@@ -16,7 +16,7 @@ from sparsebeat.study.experiments.qrs_sensing.sparsity import (
 )
 from sparsebeat.study.experiments.shared.readings import by_claim
 from sparsebeat.study.report.blocks import Measured, Run
-from sparsebeat.study.uncertainty import MAIN, Reading, over_draws, unbounded
+from sparsebeat.study.uncertainty import MAIN, Reading, over_draws
 
 MODELS = {WRITTEN: "equations 10 and 11 as written", DIFFERENCE: "halves joined at R"}
 """The paper's own model comes first, and so gives the claims their values."""
@@ -56,8 +56,6 @@ def of_files(
         draws = pd.DataFrame([_of_draw(draw, table4, earlier) for _, draw in own.groupby("draw")])
         for claim, values in draws.items():
             spread = over_draws(values, "sensing matrices") if reading == MAIN else None
-            if not claim.startswith("record") and set(own["record"]) != set(table4["record"]):
-                spread = unbounded("other records than the paper's four")
             # No model is subtracted from the original signal.
             label = reading if ORIGINAL in claim else name
             found[claim, label] = Reading(label, values[0], spread)

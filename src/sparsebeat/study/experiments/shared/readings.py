@@ -42,11 +42,6 @@ def over_levels(
     return ranged((Reading(name, statistic(rows)) for name, rows in levels.items()), evidence)
 
 
-def undecided(measured: dict[str, Measured]) -> dict[str, Measured]:
-    """Drop the ranges of a run on less than the paper's data: they know nothing of the rest."""
-    return {claim: result._replace(spread=None) for claim, result in measured.items()}
-
-
 def readings_blocks(measured: dict[str, Measured], left_open: str) -> list[Any]:
     """Say what the paper leaves open, and list each claim under each reading."""
     rows = [

@@ -22,15 +22,12 @@ from sparsebeat.study.experiments.shared.pattern_search import (
 from sparsebeat.study.experiments.shared.readings import by_claim
 from sparsebeat.study.experiments.universal_sampling.measure import PERCENTILES
 from sparsebeat.study.report.blocks import Measured, Run
-from sparsebeat.study.uncertainty import RESAMPLES, Reading, over_draws, unbounded
+from sparsebeat.study.uncertainty import RESAMPLES, Reading, over_draws
 
 CRITICAL = "aami3c"
 """The signal that the thesis finds hardest."""
 FACTORS = (2, 5)
 """The factors for which the thesis gives numbers: 360 and 144 Hz."""
-THESIS_SCALE = (100, 121, 4)
-"""Patterns, windows and records. An extreme over other numbers of them is another quantity."""
-TRENDS = ("falls_with_rate", "rises_with_percentile")
 
 
 def measure_claims(run: Run) -> dict[str, Measured]:
@@ -51,13 +48,10 @@ def of_patterns(
     pattern_scores: pd.DataFrame, settings: dict[str, Any], seed: int
 ) -> Iterator[tuple[str, Reading]]:
     """Yield each claim under each reading, from each pattern's `PERCENTILES` on each record."""
-    other = unbounded("other numbers of patterns, windows or records than the thesis's")
     for name, frame in pattern_scores.groupby("reading", sort=False):
         search = _Search(str(name), frame, settings)
-        scale = settings["patterns"], settings["windows"].get("count"), len(search.records)
         for claim, reading in (*search.of_the_winner(), *search.of_the_whole(seed)):
-            comparable = scale == THESIS_SCALE or claim in TRENDS
-            yield f"sampling.{claim}", reading if comparable else reading._replace(spread=other)
+            yield f"sampling.{claim}", reading
 
 
 class _Search:

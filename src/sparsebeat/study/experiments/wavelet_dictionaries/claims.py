@@ -6,7 +6,7 @@ from typing import Any
 
 import pandas as pd
 
-from sparsebeat.study.experiments.shared.readings import ranged, undecided
+from sparsebeat.study.experiments.shared.readings import ranged
 from sparsebeat.study.report.blocks import Measured, Run
 from sparsebeat.study.uncertainty import Reading, Spread
 
@@ -14,7 +14,7 @@ ATOMS = ["family", "kind"]
 CELL = [*ATOMS, "form", "goal"]
 BEST = "CDF97"
 BEST_THREE = {"CDF97", "CDF53", "Short3"}
-EXAMPLE, RECORDS = "100", 48
+EXAMPLE = "100"
 COIFLET = "Coif"
 
 
@@ -41,8 +41,6 @@ def measure_claims(run: Run) -> dict[str, Measured]:
         | _sweep(run, parts["sweep"])
         | _coarse(run, parts["coarse"].query("form == 'Huffman'"))
     )
-    if len(run.dataset.records) < RECORDS or run.settings["minutes"]:
-        measured = undecided(measured)
     return {f"oomp.{name}": result for name, result in measured.items()}
 
 
