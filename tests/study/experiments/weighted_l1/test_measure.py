@@ -52,8 +52,9 @@ def test_the_fit_finds_the_decay_of_laplacian_coefficients():
     sigma = 100 * 2 ** (-scales(1024, "db4", 4) * 2.5 / 2)
     coefficients = generator(0, "decay").laplace(0, sigma / np.sqrt(2), (100, 1024))
     windows = as_snippets(1024 + idwt(coefficients, 1024, "db4", 4))
-    fit = weighted_l1.fit_decay(weighted_l1.scale_deviations(windows, "db4", 4))
-    np.testing.assert_allclose(fit.iloc[0], [2.5, np.log2(100**2)], rtol=0.01)
+    bands = weighted_l1._bands(windows, {"wavelet": "db4", "level": 4, "example": {"energy": 0.9}})
+    fit = weighted_l1.fit_line(bands.filter(like="sigma").mean().to_numpy())
+    np.testing.assert_allclose(fit, [2.5, np.log2(100**2)], rtol=0.01)
 
 
 def test_a_window_has_the_same_noise_in_any_company(snippets):

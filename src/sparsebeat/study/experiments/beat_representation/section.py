@@ -14,7 +14,7 @@ from sparsebeat.study.experiments.beat_representation.claims import (
     measure_claims,
 )
 from sparsebeat.study.experiments.shared.readings import readings_blocks
-from sparsebeat.study.experiments.shared.worked_example_blocks import SHARE, Example
+from sparsebeat.study.experiments.shared.worked_example_blocks import Example
 from sparsebeat.study.report import style
 from sparsebeat.study.report.blocks import Figure, Heading, Run, Section, Table, Text
 
@@ -26,6 +26,7 @@ LEFT_OPEN = (
     "kept, and Tamboli and Jana do not name their 43 records."
 )
 
+EXAMPLE_SOURCES = "Fig. 1 of Tamboli and Jana", "Fig. 5", "Fig. 6"
 MOST_RECORDS_NAMED = 60
 MOST_SAVED_DRAWN = 15
 
@@ -45,19 +46,13 @@ class Results:
             for split, rows in self.main.groupby("split", sort=False)
         }
         self.fixed = self.terms["all"]
-        self.words = _on_all_beats(self.main).pivot(
-            index="target", columns="method", values="words"
-        )
-        self.records = _on_all_beats(run.tables["records"])
+        self.words = self.main.query("split == 'all'").set_index(["method", "target"])["words"]
+        self.records = run.tables["records"].query("split == 'all'")
         self.by_record = self.records.pivot(
             index=["target", "record"], columns="method", values="terms"
         )
         best = self.single.groupby("target")["terms"].idxmin()
         self.best_single = self.single.loc[best].set_index("target")
-
-
-def _on_all_beats(table: pd.DataFrame) -> pd.DataFrame:
-    return table[table["split"] == "all"]
 
 
 def build(run: Run) -> Section:
@@ -117,14 +112,15 @@ def build(run: Run) -> Section:
     ]
     if "example_scores" in run.tables:
         record = run.tables["example_scores"]["record"].iloc[0]
-        example = Example(run.tables, record)
-        blocks += _example_blocks(example, record, settings["example"]["variance_window"])
+        example, block = Example(run.tables, record), settings["example"]["variance_window"]
+        blocks.append(Heading(f"The start of record {record}"))
+        blocks += example.figures(EXAMPLE_SOURCES, "to the same R²", block)
     measured = measure_claims(run) if run.on_paper_data else {}
     return Section(_finding(results), blocks + readings_blocks(measured, LEFT_OPEN), measured)
 
 
 def _finding(results: Results) -> str:
-    fixed, words = results.fixed.loc[results.strictest], results.words.loc[results.strictest]
+    fixed, words = results.fixed.loc[results.strictest], results.words[:, results.strictest]
     finding = (
         f"To hold {100 * results.strictest:g} % of its variance, a heartbeat needs "
         f"{fixed['wavelet']:.1f} wavelet terms, or {fixed['hybrid']:.1f} with Fourier terms mixed "
@@ -258,22 +254,3 @@ def _gain_figure(results: Results) -> Any:
     right.set(xlabel="Terms saved over the wavelet", ylabel="Beats (%)")
     style.legend_below(figure, 5)
     return figure
-
-
-def _example_blocks(example: Example, record: str, block: int) -> list[Any]:
-    energy = (
-        f"The spectrum, with {100 * SHARE:.0f} % of the energy about the mean below the dashed "
-        f"line at {example.bandwidth:.0f} Hz, and the energy that each number of terms holds "
-        "(Fig. 1 of Tamboli and Jana)."
-    )
-    waveforms = (
-        "The signal (black) rebuilt to the same R² by each transform, and the errors (Fig. 5). "
-        f"Largest error: {example.peaks()}."
-    )
-    errors = f"The histogram of those errors (Fig. 6), and their variance in blocks of {block}."
-    return [
-        Heading(f"The start of record {record}"),
-        Figure("energy", example.energy_figure(), energy),
-        Figure("waveforms", example.waveform_figure(), waveforms),
-        Figure("errors", example.error_figure(), errors),
-    ]

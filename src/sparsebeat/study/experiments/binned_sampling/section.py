@@ -6,7 +6,7 @@ import pandas as pd
 
 from sparsebeat.study.experiments.binned_sampling.claims import measure_claims
 from sparsebeat.study.experiments.shared.readings import readings_blocks
-from sparsebeat.study.experiments.shared.sampling_blocks import SAMPLINGS, cases_figure, rate_blocks
+from sparsebeat.study.experiments.shared.sampling_blocks import cases_figure, named, rate_blocks
 from sparsebeat.study.report.blocks import Figure, Heading, Run, Section, Table, Text
 
 TITLE = "Jittered or uniform sampling"
@@ -21,14 +21,6 @@ LEFT_OPEN = (
     "its transform is, or whether its sinc interpolation is the plain one, which rings at "
     "the edges."
 )
-NAMES = {
-    "factor": "Factor",
-    "sampling": "Sampling",
-    "best": "Best R²",
-    "median": "Median R²",
-    "worst": "Worst R²",
-    "worst_of_all": "Worst of any record",
-}
 
 
 def build(run: Run) -> Section:
@@ -51,7 +43,7 @@ def build(run: Run) -> Section:
             "best worst case is chosen. That pattern then runs on every record, with TOMP and "
             "with a cubic spline. Uniform sampling keeps every d-th sample of the same windows."
         ),
-        *rate_blocks(run.tables["rates"], run.tables["wins"], settings["factors"]),
+        *rate_blocks(run.tables["rates"], run.tables["wins"]),
         Heading("Best and worst case"),
         Figure(
             "cases",
@@ -67,7 +59,7 @@ def build(run: Run) -> Section:
     blocks += [
         Table(
             "any_pattern",
-            run.tables["any_pattern"].rename(columns=NAMES),
+            named(run.tables["any_pattern"]),
             "TOMP without a choice of pattern: each choosing record's best, median and worst R² "
             "over all its windows and all patterns, averaged over the records.",
             decimals=4,
@@ -90,6 +82,6 @@ def build(run: Run) -> Section:
 
 def _table(name: str, cases: pd.DataFrame, which: str) -> Table:
     columns = ["factor", "sampling", "method", "best", "median", "worst", "worst_of_all"]
-    frame = cases.sort_values("factor", kind="stable")[columns].replace({"sampling": SAMPLINGS})
+    frame = cases.sort_values("factor", kind="stable")[columns]
     caption = f"{which}: each record's best, median and worst window, averaged over the records."
-    return Table(name, frame.rename(columns=NAMES), caption, decimals=4)
+    return Table(name, named(frame), caption, decimals=4)

@@ -8,7 +8,7 @@ import pandas as pd
 from sparsebeat.metrics import saving
 from sparsebeat.study.experiments.hybrid_worst_case.claims import RECORD, claim_id, measure_claims
 from sparsebeat.study.experiments.shared.readings import readings_blocks
-from sparsebeat.study.experiments.shared.worked_example_blocks import SHARE, Example
+from sparsebeat.study.experiments.shared.worked_example_blocks import Example
 from sparsebeat.study.report import style
 from sparsebeat.study.report.blocks import Figure, Heading, Run, Section, Table, Text
 
@@ -22,6 +22,7 @@ LEFT_OPEN = "The thesis states neither its decomposition level nor which window 
 
 CLAIM_PREFIXES = {"hybrid": "", "wavelet": "wavelet_", "fourier": "fourier_"}
 METHODS = ["hybrid", "wavelet", "fourier", "fourier_largest"]
+EXAMPLE_SOURCES = "Fig. 2.1", "Fig. 2.10", "Fig. 2.9"
 MOST_PANELS = 6
 SAVING = "Saving over wavelet (%)"
 
@@ -68,25 +69,7 @@ def build(run: Run) -> Section:
         Table("decoded", optima, "Terms, and predicted and decoded R² of each.", shown=False),
         *_reading_tables(run),
         Heading(f"One window of {record}"),
-        Figure(
-            "energy",
-            example.energy_figure(),
-            f"The spectrum, with {100 * SHARE:.0f} % of the energy about the mean below the "
-            f"dashed line at {example.bandwidth:.0f} Hz, and the energy that each number of terms "
-            "holds (Fig. 2.1).",
-        ),
-        Figure(
-            "waveforms",
-            example.waveform_figure(),
-            "The first window (black) rebuilt from the same number of words by each method, and "
-            f"the errors (Fig. 2.10). Largest error: {example.peaks()}.",
-        ),
-        Figure(
-            "errors",
-            example.error_figure(),
-            "The histogram of those errors, and their variance in blocks of "
-            f"{run.settings['variance_window']} samples (Fig. 2.9).",
-        ),
+        *example.figures(EXAMPLE_SOURCES, "from as many words", run.settings["variance_window"]),
     ]
     finding = (
         f"To hold {100 * strictest:g} % of the variance of every stretch of {record} takes "
@@ -163,9 +146,9 @@ def _frontier_figure(frontier: pd.DataFrame, optima: pd.DataFrame, records: list
 
 
 def _words_table(run: Run, words: pd.DataFrame, optima: pd.DataFrame) -> pd.DataFrame:
-    pairs = optima[optima["method"] == "hybrid"].set_index(["record", "target"])
+    pairs = optima[optima["method"] == "hybrid"].set_index(["record", "target"]).astype(str)
     table = words.rename(columns=style.label)
-    table.insert(1, "K1 + K2", [f"{a} + {b}" for a, b in _pairs(pairs.loc[words.index])])
+    table.insert(1, "K1 + K2", pairs["fourier_terms"] + " + " + pairs["wavelet_terms"])
     table[SAVING] = saving(words["hybrid"], words["wavelet"])
     if run.on_paper_data:
         table["Published hybrid / wavelet / Fourier"] = [
@@ -178,7 +161,3 @@ def _words_table(run: Run, words: pd.DataFrame, optima: pd.DataFrame) -> pd.Data
             for record, target in words.index
         ]
     return table.rename_axis(index=["Record", "R²"], columns=None).reset_index()
-
-
-def _pairs(optima: pd.DataFrame) -> Any:
-    return optima[["fourier_terms", "wavelet_terms"]].to_numpy()

@@ -189,14 +189,9 @@ def record_percentiles(trials: pd.DataFrame, percentiles: Sequence[float]) -> pd
     ).reset_index(drop=True)
 
 
-def hardest_records(by_record: pd.DataFrame) -> pd.DataFrame:
-    """Return the lowest-scoring record of each pattern at each percentile."""
-    return by_record.loc[by_record.groupby(["factor", "percentile", "pattern"])["r2"].idxmin()]
-
-
 def best_patterns(by_record: pd.DataFrame) -> pd.DataFrame:
     """Return, by factor and percentile, the pattern whose hardest record scores best."""
-    hardest = hardest_records(by_record)
+    hardest = by_record.loc[by_record.groupby(["factor", "percentile", "pattern"])["r2"].idxmin()]
     best = hardest.loc[hardest.groupby(["factor", "percentile"])["r2"].idxmax()]
     return best[["factor", "percentile", "pattern", "record", "r2"]].reset_index(drop=True)
 

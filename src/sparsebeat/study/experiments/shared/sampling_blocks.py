@@ -9,16 +9,29 @@ from sparsebeat.study.report import style
 from sparsebeat.study.report.blocks import Heading, Table, Text
 
 SAMPLINGS = {"random": "random", "binned": "one a bin", "uniform": "uniform"}
+NAMES = {
+    "fs": "Recorded at (Hz)",
+    "record": "Record",
+    "factor": "Factor",
+    "percentile": "Percentile",
+    "pattern": "Pattern",
+    "sampling": "Sampling",
+    "held_out": "Held out",
+    "windows": "Windows",
+    "best": "Best R²",
+    "median": "Median R²",
+    "worst": "Worst R²",
+    "worst_of_all": "Worst of any record",
+}
 
 
-def scheme_name(sampling: str, method: str) -> str:
-    """Return the name of a way to sample and recover."""
-    return f"{style.label(method)}, {SAMPLINGS[sampling]}"
+def named(frame: pd.DataFrame) -> pd.DataFrame:
+    """Return a table with its columns and ways to sample as the reader sees them."""
+    return frame.replace({"sampling": SAMPLINGS}).rename(columns=NAMES)
 
 
-def rate_blocks(rates: pd.DataFrame, wins: pd.DataFrame, factors: list[int]) -> list[Any]:
+def rate_blocks(rates: pd.DataFrame, wins: pd.DataFrame) -> list[Any]:
     """Say how low each scheme's rate can go, and whether it beats a spline."""
-    paragraphs = [_rate_paragraph(group, fs, factors) for fs, group in rates.groupby("fs")]
     shares = ", by ".join(
         f"{_in_prose(row.method)} in {100 * row.share:.1f} % of {row.cases} cases"
         for row in wins[wins["sampling"] != "uniform"].itertuples()
@@ -26,18 +39,16 @@ def rate_blocks(rates: pd.DataFrame, wins: pd.DataFrame, factors: list[int]) -> 
     keys = ["fs", "sampling", "method", "windows"]
     table = rates.set_index([*keys, "target"])["rate"].unstack(sort=False)
     table.columns = [f"Lowest rate for R² {target:g} (Hz)" for target in table.columns]
-    table = table.reset_index().replace({"sampling": SAMPLINGS})
-    names = {"fs": "Recorded at (Hz)", "sampling": "Sampling", "windows": "Windows"}
     return [
         Heading("How low can the sampling rate go?"),
-        *map(Text, paragraphs),
+        Text(_lowest_rate(rates)),
         Text(
             "Does recovery beat interpolating the same samples? With each window at each rate "
             f"as a case, a cubic spline is beaten by {shares}."
         ),
         Table(
             "lowest_rates",
-            table.rename(columns=names),
+            named(table.reset_index()),
             "The lowest average rate that holds each R² on the worst window, as do all higher "
             "rates tried. A dash means that even the highest rate tried fails. A worst case over "
             "fewer windows is more lenient. No scheme has an anti-aliasing filter, and R² says "
@@ -46,7 +57,7 @@ def rate_blocks(rates: pd.DataFrame, wins: pd.DataFrame, factors: list[int]) -> 
     ]
 
 
-def lowest_rate(rates: pd.DataFrame) -> str:
+def _lowest_rate(rates: pd.DataFrame) -> str:
     """Name the lowest rate at which any scheme holds the strictest target."""
     target = rates["target"].max()
     answers = []
@@ -58,29 +69,6 @@ def lowest_rate(rates: pd.DataFrame) -> str:
             else f"at no rate tried below {fs:g} Hz"
         )
     return f"R² {target:g} holds on the worst window {'; '.join(answers)}."
-
-
-def _rate_paragraph(rates: pd.DataFrame, fs: float, factors: list[int]) -> str:
-    sentences = [f"Recorded at {fs:g} Hz."]
-    highest = f"{fs / min(factors):.0f} Hz, the highest rate tried,"
-    for target, group in rates.groupby("target", sort=False):
-        steps = "; ".join(
-            f"{rate:.0f} Hz{' (the lowest tried)' if factor == max(factors) else ''} for "
-            f"{_names(held)}"
-            for (rate, factor), held in group.groupby(["rate", "factor"])
-        )
-        if not steps:
-            sentences.append(f"At {highest} no scheme holds R² {target:g} on the worst window.")
-            continue
-        sentences.append(f"R² {target:g} on the worst window holds down to {steps}.")
-        if len(failed := group[group["rate"].isna()]):
-            sentences.append(f"Even {highest} is too little for {_names(failed)}.")
-    windows = rates.groupby("method")["windows"].min()
-    sentences += [
-        f"The {_in_prose(method)} faced only {count} of the {windows.max()} windows."
-        for method, count in windows[windows < windows.max()].items()
-    ]
-    return " ".join(sentences)
 
 
 def _names(rates: pd.DataFrame) -> str:
@@ -127,7 +115,7 @@ def _draw_schemes(axes: Any, frame: pd.DataFrame, column: str) -> None:
             linestyle="--" if sampling == "uniform" else "-",
             color=look.colour,
             marker=look.marker,
-            label=scheme_name(sampling, method),
+            label=f"{look.label}, {SAMPLINGS[sampling]}",
         )
     axes.set(xlabel="Downsampling factor", xticks=frame["factor"].unique())
 

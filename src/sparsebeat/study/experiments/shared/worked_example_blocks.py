@@ -8,6 +8,7 @@ import pandas as pd
 import seaborn as sns
 
 from sparsebeat.study.report import style
+from sparsebeat.study.report.blocks import Figure
 
 MICROVOLTS = 1000
 """In a millivolt."""
@@ -16,7 +17,7 @@ SHARE = 0.9
 
 
 class Example:
-    """One record's part of the tables that `experiments.worked_example` makes."""
+    """One record's part of the tables that `worked_example` makes."""
 
     def __init__(self, tables: Mapping[str, pd.DataFrame], record: str) -> None:
         def part(name: str) -> pd.DataFrame:
@@ -40,7 +41,22 @@ class Example:
             for method, peak in self.scores["max_error"].items()
         )
 
-    def energy_figure(self) -> matplotlib.figure.Figure:
+    def figures(self, sources: tuple[str, str, str], alike: str, block: int) -> list[Figure]:
+        """Return the figures that `sources` name in a paper. The methods are `alike` in a way."""
+        energy = (
+            f"The spectrum, with {100 * SHARE:.0f} % of the energy about the mean below the dashed "
+            f"line at {self.bandwidth:.0f} Hz, and the energy that each number of terms holds"
+        )
+        waveforms = f"The signal (black) rebuilt {alike} by each method, and the errors"
+        errors = f"The histogram of those errors, and their variance in blocks of {block} samples"
+        peaks = f"Largest error: {self.peaks()}."
+        return [
+            Figure("energy", self._energy_figure(), f"{energy} ({sources[0]})."),
+            Figure("waveforms", self._waveform_figure(), f"{waveforms} ({sources[1]}). {peaks}"),
+            Figure("errors", self._error_figure(), f"{errors} ({sources[2]})."),
+        ]
+
+    def _energy_figure(self) -> matplotlib.figure.Figure:
         """Draw the power spectrum, and the energy that each number of terms holds."""
         figure, (left, right) = style.subplots(1, 2, height=3.1)
         decibels = 10 * np.log10(self.spectrum["density"].clip(lower=1e-12))
@@ -57,7 +73,7 @@ class Example:
         style.legend_below(figure)
         return figure
 
-    def waveform_figure(self) -> matplotlib.figure.Figure:
+    def _waveform_figure(self) -> matplotlib.figure.Figure:
         """Draw each approximation over the original, with its error beside it."""
         rows = len(self.scores)
         figure, grid = style.subplots(rows, 2, height=0.5 + 1.3 * rows, sharex=True, sharey="col")
@@ -73,7 +89,7 @@ class Example:
             axes.set(xlabel="Time (s)")
         return figure
 
-    def error_figure(self) -> matplotlib.figure.Figure:
+    def _error_figure(self) -> matplotlib.figure.Figure:
         """Draw the histogram of the errors, and their local variance."""
         figure, (left, right) = style.subplots(1, 2, height=3.1, width_ratios=[2, 3])
         histograms = self.histograms.assign(error=MICROVOLTS * self.histograms["error"])

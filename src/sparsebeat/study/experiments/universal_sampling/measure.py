@@ -145,8 +145,10 @@ def _examples(
 ) -> pd.DataFrame:
     """Return TOMP's best and worst choosing window, around its largest error."""
     of_tomp = scores[(scores["method"] == "tomp") & ~scores["held_out"]]
-    frames = [pd.DataFrame()]
-    for case, row in _extremes(of_tomp).items():
+    if of_tomp.empty:
+        return pd.DataFrame()
+    frames = []
+    for case, row in (("best", of_tomp["r2"].idxmax()), ("worst", of_tomp["r2"].idxmin())):
         window, about = snippets.millivolts[row], of_tomp.loc[row]
         traces = {
             method: decoders[method].from_samples(window[None, pattern], pattern, len(window))[0]
@@ -159,10 +161,6 @@ def _examples(
         frame = pd.DataFrame({"time": times, "original": window, "kept": kept, **traces})
         frames.append(frame.iloc[shown].assign(case=case, **about[["record", "factor", "r2"]]))
     return pd.concat(frames)
-
-
-def _extremes(scores: pd.DataFrame) -> dict[str, Any]:
-    return {"best": scores["r2"].idxmax(), "worst": scores["r2"].idxmin()} if len(scores) else {}
 
 
 def summarise(tables: Tables, settings: dict[str, Any]) -> Outputs:

@@ -5,12 +5,7 @@ from typing import Any
 import pandas as pd
 
 from sparsebeat.study.experiments.shared.readings import readings_blocks
-from sparsebeat.study.experiments.shared.sampling_blocks import (
-    SAMPLINGS,
-    cases_figure,
-    lowest_rate,
-    rate_blocks,
-)
+from sparsebeat.study.experiments.shared.sampling_blocks import cases_figure, named, rate_blocks
 from sparsebeat.study.experiments.universal_sampling.claims import measure_claims
 from sparsebeat.study.report import style
 from sparsebeat.study.report.blocks import Figure, Heading, Run, Section, Table, Text
@@ -26,18 +21,6 @@ LEFT_OPEN = (
     "it removed the mean, how deep its transform is, or what R² is adequate. Another reading "
     "runs only on the patterns that are best here."
 )
-NAMES = {
-    "record": "Record",
-    "factor": "Factor",
-    "percentile": "Percentile",
-    "pattern": "Pattern",
-    "sampling": "Sampling",
-    "held_out": "Held out",
-    "windows": "Windows",
-    "worst": "Worst R²",
-    "median": "Median R²",
-    "best": "Best R²",
-}
 MOST_LINES = 8
 """Above this many records, their lines are grey and leave the legend."""
 
@@ -54,8 +37,8 @@ def build(run: Run) -> Section:
     even = even.loc[[(factor, "uniform", "spline")]].clip(0).min()
 
     blocks: list[Any] = [
-        Text(f"{_introduction(run)} {lowest_rate(tables['rates'])}"),
-        *rate_blocks(tables["rates"], tables["wins"], settings["factors"]),
+        Text(_introduction(run)),
+        *rate_blocks(tables["rates"], tables["wins"]),
         Heading("The decoders on the chosen pattern"),
         Figure(
             "schemes",
@@ -65,7 +48,7 @@ def build(run: Run) -> Section:
             "The axis is stretched near 1 and ends just below 0.",
         ),
         *_common_windows(tables["common_windows"]),
-        Table("schemes", _named(schemes), "Every scheme on all of its windows.", shown=False),
+        Table("schemes", named(schemes), "Every scheme on all of its windows.", shown=False),
         Heading("Choosing the pattern"),
         Figure(
             "percentiles",
@@ -130,10 +113,6 @@ def _introduction(run: Run) -> str:
     )
 
 
-def _named(frame: pd.DataFrame) -> pd.DataFrame:
-    return frame.replace({"sampling": SAMPLINGS}).rename(columns=NAMES)
-
-
 def _common_windows(common: pd.DataFrame) -> list[Table]:
     if common.empty:
         return []
@@ -142,7 +121,7 @@ def _common_windows(common: pd.DataFrame) -> list[Table]:
     columns = [(c, m) for c in ("median", "worst") for m in ("tomp", "spline", "learned")]
     table = table[columns].set_axis([f"{style.label(m)}, {c}" for c, m in columns], axis=1)
     caption = "R² on the windows that the learned decoder ran on, from the same samples."
-    return [Table("common_windows", _named(table.reset_index()), caption, decimals=4)]
+    return [Table("common_windows", named(table.reset_index()), caption, decimals=4)]
 
 
 def _chosen(chosen: pd.DataFrame) -> Table:
@@ -151,7 +130,7 @@ def _chosen(chosen: pd.DataFrame) -> Table:
         "The pattern chosen at each percentile, by its number, and TOMP's R² at that percentile "
         "on the hardest record. The held-out value is that of the hardest record there."
     )
-    frame = _named(chosen.drop(columns="samples").rename(columns=names))
+    frame = named(chosen.drop(columns="samples").rename(columns=names))
     return Table("chosen", frame, caption, decimals={"R², choosing": 4, "R², held out": 4})
 
 
@@ -172,7 +151,7 @@ def _exports(chosen: pd.DataFrame, any_pattern: pd.DataFrame) -> list[Table]:
             "The patterns chosen at the other percentiles.",
             shown=False,
         ),
-        Table("any_pattern", _named(any_pattern), "TOMP over all patterns.", shown=False),
+        Table("any_pattern", named(any_pattern), "TOMP over all patterns.", shown=False),
     ]
 
 

@@ -155,8 +155,7 @@ def _orderings(run: Run, records: Frames, terms: pd.Series) -> dict[str, Measure
 
 def _lead_orderings(windows: Frames) -> dict[str, Measured]:
     def margins(frame: pd.DataFrame) -> pd.Series:
-        means = frame.groupby("lead")[FEATURED].mean()
-        return 100 * (means.shift(-1, axis="columns") / means - 1).min(axis="columns")
+        return frame.groupby("lead")[FEATURED].apply(_in_order)
 
     def chest(frame: pd.DataFrame) -> tuple[float, float]:
         inside = frame["lead"].isin(CHEST_LEADS)

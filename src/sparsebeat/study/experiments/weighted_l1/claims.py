@@ -123,7 +123,7 @@ def _lead_with_fewer(scores: pd.DataFrame) -> float:
 
 
 def _evidence(run: Run, records: pd.DataFrame) -> dict[str, str]:
-    fit, facts = run.tables["decay"].iloc[0], run.tables["example"].iloc[0]
+    fit = run.tables["decay"].iloc[0]
     errors = run.tables["example_errors"].query("window == 0")["error"]
     sigmas = ", ".join(f"{sigma:.1f}" for sigma in run.tables["scales"]["sigma"])
     (weighted, plain), counts = _curves(records), np.unique(records["m"])
@@ -138,8 +138,6 @@ def _evidence(run: Run, records: pd.DataFrame) -> dict[str, str]:
         f"{lead.max():.1f} dB.",
         "fewer_measurements": f"BPDN has {plain[-1]:.1f} dB at M = {counts[-1]}; weighted ℓ1 "
         f"{reach}.",
-        "example.terms": f"The record's {facts['windows']} windows need {facts['fewest_terms']} to "
-        f"{facts['most_terms']}. With the ADC's offset, the first needs {facts['raw_terms']}.",
         "example.finest_errors": "Mean |relative error| by band, in the first window: "
         f"{', '.join(f'{error:.2f}' for error in errors)}.",
     }

@@ -195,25 +195,16 @@ def _example(snippets: Snippets, settings: dict[str, Any], seed: int) -> Outputs
     example, basis = settings["example"], (settings["wavelet"], settings["level"])
     wanted = str(example["record"])
     own = snippets.of(wanted if wanted in snippets.records else snippets.records[0])
-    x = _signals(own)
-    coefficients = dwt(x, *basis)
-    terms, raw_terms = (
-        terms_needed(values, (1 - example["energy"]) * metrics.energy(values)[:, None])
-        for values in (coefficients, dwt(own.digital.astype(float), *basis))
-    )
     few = own[: example["windows"] or 1]
+    x = _signals(few)
+    coefficients = dwt(x, *basis)
     y, phi = sense(few, example["measurements"], settings["noise"], seed)
     recovered, converged = _solve(y, phi, None, settings)
     scale = scales(x.shape[1], *basis)
-    errors = metrics.peak_related_error(coefficients[: len(few)], dwt(recovered, *basis))
+    errors = metrics.peak_related_error(coefficients, dwt(recovered, *basis))
     by_band = pd.DataFrame(np.abs(errors).T).groupby(scale).mean().unstack()
     facts = {
         "record": own.records[0],
-        "terms": terms[0, 0],
-        "raw_terms": raw_terms[0, 0],
-        "fewest_terms": terms.min(),
-        "most_terms": terms.max(),
-        "windows": len(own),
         "snr": metrics.snr_db(x[0], recovered[0]),
         "converged": converged is None or converged[0],
     }

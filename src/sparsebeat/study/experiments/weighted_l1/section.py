@@ -27,7 +27,7 @@ DASHES = ("-", "--", ":", "-.")
 def build(run: Run) -> Section:
     """Show Figs. 1 to 3 of Polanía and Barner, and the learned prior beside them."""
     snr = _by_variant(run.tables["curves"])
-    blocks: list[Any] = [_introduction(run), _curves(run), _snr_table(run, snr), _convergence(run)]
+    blocks: list[Any] = [_introduction(run), _curves(run), _snr_table(run, snr)]
     finding = _finding(run, snr)
     if "shared_curves" in run.tables:
         table, lead = _learned_table(run)
@@ -84,6 +84,7 @@ def _introduction(run: Run) -> Text:
 def _example(run: Run) -> Figure:
     facts, signal = run.tables["example"].iloc[0], run.tables["example_signal"]
     coefficients, example = run.tables["example_coefficients"], run.settings["example"]
+    own = run.tables["bands"].query("not fitted").set_index("record").loc[[facts["record"]]]
     figure, (top, middle, bottom) = style.subplots(3, height=5.6)
     top.plot(signal["recorded"], color=style.INK, lw=0.9, label="Recorded", zorder=3)
     top.plot(signal["recovered"], color=style.colour("bpdn"), lw=0.7, label=style.label("bpdn"))
@@ -103,7 +104,7 @@ def _example(run: Run) -> Figure:
         f"The paper's Fig. 1: the first window of record {facts['record']}, its coefficients s, "
         f"and their relative error after BPDN from M = {example['measurements']} (R-SNR "
         f"{facts['snr']:.1f} dB{'' if facts['converged'] else ', not converged'}). Dotted lines "
-        f"part the bands. {facts['terms']} coefficients hold {100 * example['energy']:g} % of the "
+        f"part the bands. {own['terms'].iloc[0]} coefficients hold {100 * example['energy']:g} % of the "
         "energy. The relative error is 1 wherever BPDN returns 0, and large where s is near 0.",
     )
 
@@ -155,17 +156,11 @@ def _snr_table(run: Run, snr: pd.DataFrame) -> Table:
     frame = snr.assign(
         **{"Solves": curves["solves"].sum(), "Not converged": curves["unconverged"].sum()}
     )
-    return Table("snr", frame.reset_index(names="M"), "Mean R-SNR in dB on all windows.", 1)
-
-
-def _convergence(run: Run) -> Text:
-    curves = run.tables["curves"]
-    failed = curves["unconverged"].sum()
-    return Text(
-        f"{curves['solves'].sum() - failed:,} of {curves['solves'].sum():,} solves converged: "
-        f"their duality gap proves an objective within {100 * run.settings['gap']:g} % of the "
-        "optimum." + (f" The other {failed:,} are left out of every mean." if failed else "")
+    caption = (
+        "Mean R-SNR in dB on all windows. A solve has converged once its duality gap is at most "
+        f"{100 * run.settings['gap']:g} %; the others are left out of every mean."
     )
+    return Table("snr", frame.reset_index(names="M"), caption, 1)
 
 
 def _learned_table(run: Run) -> tuple[Table, pd.Series]:

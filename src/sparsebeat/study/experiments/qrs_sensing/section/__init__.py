@@ -41,7 +41,7 @@ def build(run: Run) -> Section:
     """Show the best file at each ratio, the sweep behind it, and the sparsity studies."""
     best = run.tables["best"]
     common = best[~best["published"]]
-    blocks: list[Any] = [_introduction(run), _convergence(run)]
+    blocks: list[Any] = [_introduction(run)]
     if len(common):
         blocks += [_sweep(run), _common_table(run, common)]
     if run.on_paper_data and len(paired := beside_table4(run)):
@@ -69,7 +69,7 @@ def _finding(run: Run, common: pd.DataFrame) -> str:
 
 
 def _introduction(run: Run) -> Text:
-    settings = run.settings
+    settings, files = run.settings, run.tables["files"]
     return Text(
         "Abo-Zahhad, Hussein and Mohamed model each QRS complex by two half sinc pulses and "
         "subtract it. As their equations are written, the halves end at zero and miss each other "
@@ -78,22 +78,9 @@ def _introduction(run: Run) -> Text:
         f"random measurements, and recover it by basis pursuit in {settings['wavelet']}. They "
         "give neither M nor the quantiser. Here each M gets the finest uniform step whose "
         "Huffman-coded file reaches the compression ratio (CR), with the QRS parameters and "
-        "window means inside it. Each file is decoded from its bytes, and the best is shown."
-    )
-
-
-def _convergence(run: Run) -> Text:
-    files = run.tables["files"]
-    solves, failed = files["windows"].sum(), files["unconverged"].sum()
-    return Text(
-        f"{solves - failed:,} of {solves:,} solves converged to a duality gap of "
-        f"{100 * run.settings['gap']:g} %."
-        + (
-            f" The other {failed:,} are part of their decoded files, "
-            f"{run.tables['best']['unconverged'].sum():,} of them of the best files."
-            if failed
-            else ""
-        )
+        "window means inside it. Each file is decoded from its bytes, and the best is shown. "
+        f"Of {files['windows'].sum():,} solves, {files['unconverged'].sum():,} did not reach a "
+        f"duality gap of {100 * settings['gap']:g} %; they stay part of their decoded files."
     )
 
 
