@@ -85,7 +85,10 @@ def claim_id(rival: str, target: float | None, paper: str = "hybrid") -> str:
 
 def measure_claims(run: Run) -> dict[str, Measured]:
     """Return the claims that this run's targets and bases cover, by id."""
-    measured = _learned_claims(run) | _example_claims(run)
+    measured = _example_claims(run) | {
+        "beats.klt.best_transform": _ahead(run, [("klt", method) for method in FIXED]),
+        "beats.thesis.learned_order": _ahead(run, [("ksvd", "klt"), ("klt", "hybrid")]),
+    }
     if not (targets := [target for target in TARGETS if target in run.settings["targets"]]):
         return measured
     measured |= _order_claims(_levels(run, targets))
@@ -240,13 +243,6 @@ def _listed(terms: pd.Series) -> str:
     return "; ".join(f"{style.label(str(name))} {count:.1f}" for name, count in terms.items()) + "."
 
 
-def _learned_claims(run: Run) -> dict[str, Measured]:
-    return {
-        "beats.klt.best_transform": _ahead(run, [("klt", method) for method in FIXED]),
-        "beats.thesis.learned_order": _ahead(run, [("ksvd", "klt"), ("klt", "hybrid")]),
-    }
-
-
 def _ahead(run: Run, pairs: list[tuple[str, str]]) -> Measured:
     """Return the least per cent by which a pair's second method needs more than its first."""
     methods = list(dict.fromkeys(method for pair in pairs for method in pair))
@@ -275,9 +271,7 @@ def _ahead(run: Run, pairs: list[tuple[str, str]]) -> Measured:
 
 
 def _example_claims(run: Run) -> dict[str, Measured]:
-    if "example_peaks" not in run.tables or RECORD not in set(
-        run.tables["example_peaks"]["record"]
-    ):
+    if "example_peaks" not in run.tables or RECORD not in run.dataset.records:
         return {}
     example = Example(run.tables, RECORD)
     measured = {"beats.example.hertz90": Measured(example.bandwidth, "Without the mean.")}

@@ -20,7 +20,6 @@ QUESTION = (
 GROUP = "representing"
 LEFT_OPEN = "The thesis states neither its decomposition level nor which window it shows."
 
-CLAIM_PREFIXES = {"hybrid": "", "wavelet": "wavelet_", "fourier": "fourier_"}
 METHODS = ["hybrid", "wavelet", "fourier", "fourier_largest"]
 EXAMPLE_SOURCES = "Fig. 2.1", "Fig. 2.10", "Fig. 2.9"
 MOST_PANELS = 6
@@ -153,8 +152,8 @@ def _words_table(run: Run, words: pd.DataFrame, optima: pd.DataFrame) -> pd.Data
     if run.on_paper_data:
         table["Published hybrid / wavelet / Fourier"] = [
             " / ".join(
-                f"{run.claimed[claim_id(f'{prefix}words', target)]:g}"
-                for prefix in CLAIM_PREFIXES.values()
+                f"{run.claimed[claim_id(name, target)]:g}"
+                for name in ("words", "wavelet_words", "fourier_words")
             )
             if record == RECORD and claim_id("words", target) in run.claimed
             else None

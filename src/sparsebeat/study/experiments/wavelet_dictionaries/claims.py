@@ -34,12 +34,11 @@ def published_sweep(run: Run) -> pd.DataFrame:
 def measure_claims(run: Run) -> dict[str, Measured]:
     """Return the claims that this run's settings cover, by id."""
     summary = at_papers_settings(run, "summary")
-    parts = {part: summary[summary["part"] == part] for part in ("comparison", "sweep", "coarse")}
     measured = (
-        _comparison(run, parts["comparison"])
+        _comparison(run, summary.query("part == 'comparison'"))
         | _example(at_papers_settings(run, "records"))
-        | _sweep(run, parts["sweep"])
-        | _coarse(run, parts["coarse"].query("form == 'Huffman'"))
+        | _sweep(run, summary.query("part == 'sweep'"))
+        | _coarse(run, summary.query("part == 'coarse' and form == 'Huffman'"))
     )
     return {f"oomp.{name}": result for name, result in measured.items()}
 

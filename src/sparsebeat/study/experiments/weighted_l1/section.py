@@ -84,7 +84,7 @@ def _introduction(run: Run) -> Text:
 def _example(run: Run) -> Figure:
     facts, signal = run.tables["example"].iloc[0], run.tables["example_signal"]
     coefficients, example = run.tables["example_coefficients"], run.settings["example"]
-    own = run.tables["bands"].query("not fitted").set_index("record").loc[[facts["record"]]]
+    terms = run.tables["bands"].query("not fitted").groupby("record")["terms"].first()[facts.record]
     figure, (top, middle, bottom) = style.subplots(3, height=5.6)
     top.plot(signal["recorded"], color=style.INK, lw=0.9, label="Recorded", zorder=3)
     top.plot(signal["recovered"], color=style.colour("bpdn"), lw=0.7, label=style.label("bpdn"))
@@ -104,8 +104,8 @@ def _example(run: Run) -> Figure:
         f"The paper's Fig. 1: the first window of record {facts['record']}, its coefficients s, "
         f"and their relative error after BPDN from M = {example['measurements']} (R-SNR "
         f"{facts['snr']:.1f} dB{'' if facts['converged'] else ', not converged'}). Dotted lines "
-        f"part the bands. {own['terms'].iloc[0]} coefficients hold {100 * example['energy']:g} % of the "
-        "energy. The relative error is 1 wherever BPDN returns 0, and large where s is near 0.",
+        f"part the bands. {terms} coefficients hold {100 * example['energy']:g} % of the energy. "
+        "The relative error is 1 wherever BPDN returns 0, and large where s is near 0.",
     )
 
 

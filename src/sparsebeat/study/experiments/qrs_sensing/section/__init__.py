@@ -146,8 +146,8 @@ def _sweep(run: Run) -> Figure:
     for axes, record in zip(row[0], records, strict=True):
         own = files[files["record"] == record]
         for signal, curve in own.groupby("signal"):
-            look = {"color": sparsity.COLOURS[signal], "marker": sparsity.MARKERS[signal]}
-            axes.plot(curve["m"], curve["prd1"], label=SIGNALS[signal], **look)
+            _, colour, marker = sparsity.LOOKS[signal]
+            axes.plot(curve["m"], curve["prd1"], label=SIGNALS[signal], color=colour, marker=marker)
         reference = own["reference_prd1"].iloc[0]
         axes.axhline(reference, color=style.PUBLISHED, ls="--", label="K-term reference")
         axes.set(title=f"Record {record}", xlabel="Random sums, M", ylim=(0, None))
@@ -164,7 +164,7 @@ def _sweep(run: Run) -> Figure:
 def _window(run: Run, file: pd.Series) -> Figure:
     traces, keys = run.tables["traces"], ["record", "signal", "published"]
     trace = traces[(traces[keys] == file[keys]).all(axis=1)]
-    colour = sparsity.COLOURS[file["signal"]]
+    colour = sparsity.LOOKS[file["signal"]].colour
     figure, (top, middle, bottom) = style.subplots(3, height=4.6, sharex=True)
     top.plot(trace["seconds"], trace["recorded"], color=style.PUBLISHED, lw=1.4, label="Recorded")
     top.plot(trace["seconds"], trace["decoded"], color=colour, lw=0.9, label="Decoded")

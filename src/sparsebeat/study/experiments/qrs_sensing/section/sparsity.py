@@ -9,21 +9,13 @@ from sparsebeat.study.experiments.qrs_sensing.sparsity import count_sparser
 from sparsebeat.study.report import style
 from sparsebeat.study.report.blocks import Figure, Run, Table, Text
 
-COLOURS = {
-    "original": style.INK,
-    "model": style.colour("wavelet"),
-    "difference": style.colour("qrs_sensing"),
-    "same_error": style.colour("qrs_sensing"),
-    "written": style.colour("spline"),
+LOOKS = {
+    "original": style.Style("Original", style.INK, "o"),
+    "difference": style.Style("Difference", style.colour("qrs_sensing"), "s"),
+    "written": style.Style("Difference, model as written", style.colour("spline"), "^"),
+    "same_error": style.Style("Difference, at equal error", style.colour("qrs_sensing"), ""),
 }
-MARKERS = {"original": "o", "difference": "s", "written": "^", "same_error": ""}
-NAMES = {
-    "original": "Original",
-    "model": "QRS model",
-    "difference": "Difference",
-    "written": "Difference, model as written",
-    "same_error": "Difference, to the original's error",
-}
+MODEL = style.Style("QRS model", style.colour("wavelet"), "")
 STUDIES = {
     "time": "Samples, no transform",
     "length": "Samples",
@@ -52,24 +44,17 @@ def blocks(run: Run) -> list[Any]:
     return [text, _signals(run), _beats(run), _coefficients(run), _counts(run), table, _bands(run)]
 
 
-def _grid(rows: int, columns: int, height: float, **options: Any) -> Any:
-    """Return many panels within fixed margins. Fitting these would take as long as drawing."""
-    figure, grid = style.subplots(rows, columns, height, squeeze=False, **options)
-    figure.set_layout_engine(None)
-    figure.subplots_adjust(0.1, 0.55 / height, 0.98, 1 - 0.3 / height, 0.08 * columns, 0.25)
-    return figure, grid
-
-
 def _signals(run: Run) -> Figure:
     example = run.tables["example"]["record"].iloc[0]
     panels = [(example, run.tables["example_signals"])]
     panels += list(run.tables["sparsity_signals"].groupby("record", sort=False))
-    figure, grid = _grid(3, len(panels), 4.2, sharex="col", sharey="col")
+    figure, grid = style.subplots(3, len(panels), 4.2, sharex="col", sharey="col", squeeze=False)
     for column, (record, frame) in zip(grid.T, panels, strict=True):
         for axes, name in zip(column, ("original", "model", "difference"), strict=True):
-            axes.plot(frame["seconds"], frame[name], color=COLOURS[name], lw=0.7)
-            axes.set_ylabel(NAMES[name] if axes.get_subplotspec().is_first_col() else "")
-        look = {"color": COLOURS["written"], "lw": 0.7, "zorder": 1}
+            label, colour, _ = LOOKS.get(name, MODEL)
+            axes.plot(frame["seconds"], frame[name], color=colour, lw=0.7)
+            axes.set_ylabel(label if axes.get_subplotspec().is_first_col() else "")
+        look = {"color": LOOKS["written"].colour, "lw": 0.7, "zorder": 1}
         column[1].plot(frame["seconds"], frame["written_model"], **look)
         column[0].set_title(f"Record {record}")
         column[-1].set_xlabel("Time (s)")
@@ -105,10 +90,10 @@ def _stems(axes: Any, frame: pd.DataFrame, colour: str) -> None:
 
 def _coefficients(run: Run) -> Figure:
     records = list(run.tables["sparsity_coefficients"].groupby("record", sort=False))
-    figure, grid = _grid(2, len(records), 3.8, sharex="col", sharey="col")
+    figure, grid = style.subplots(2, len(records), 3.8, sharex="col", sharey="col", squeeze=False)
     for column, (record, frame) in zip(grid.T, records, strict=True):
         for axes, (name, own) in zip(column, frame.groupby("signal", sort=False), strict=True):
-            _stems(axes, own, COLOURS[name])
+            _stems(axes, own, LOOKS[name].colour)
             axes.set_title(f"{record}, {name}: {own['kept'].sum()} kept")
         column[-1].set_xlabel("Coefficient, from coarse to fine")
     for axes in grid[:, 0]:
@@ -124,20 +109,19 @@ def _coefficients(run: Run) -> Figure:
 def _counts(run: Run) -> Figure:
     records = list(run.tables["sparsity_counts"].groupby("record", sort=False))
     height = 0.9 + 1.9 * len(records)
-    figure, grid = _grid(len(records), len(STUDIES), height, sharex="col")
+    figure, grid = style.subplots(len(records), len(STUDIES), height, sharex="col", squeeze=False)
     for row, (record, frame) in zip(grid, records, strict=True):
         for axes, study in zip(row, STUDIES, strict=True):
             own = frame[frame["study"] == study]
-            for name, marker in MARKERS.items():
-                look = {"color": COLOURS[name], "marker": marker, "ls": "-" if marker else "--"}
-                axes.plot(own["value"], own[name], label=NAMES[name], ms=3, **look)
+            for name, (label, colour, marker) in LOOKS.items():
+                look = {"color": colour, "marker": marker, "ls": "-" if marker else "--"}
+                axes.plot(own["value"], own[name], label=label, ms=3, **look)
             axes.set_ylim(bottom=0)
             axes.xaxis.set_major_locator(MaxNLocator(3, integer=True))
         row[0].set_ylabel(f"Terms, record {record}")
     for axes, label in zip(grid[-1], STUDIES.values(), strict=True):
         axes.set_xlabel(label)
-    figure.subplots_adjust(bottom=0.9 / height)
-    figure.legend(handles=grid[0, 0].lines, loc="lower center", ncols=len(MARKERS))
+    style.legend_below(figure)
     caption = (
         "The paper's Figs. 10 to 13, from left to right: the terms needed as samples, and as "
         "wavelet coefficients by length, level and filter. Lower is sparser."
@@ -147,9 +131,11 @@ def _counts(run: Run) -> Figure:
 
 def _bands(run: Run) -> Figure:
     wavelets = list(run.tables["example_bands"].groupby("wavelet", sort=False))
-    figure, grid = _grid(2, len(wavelets), 3.2, sharex="col", sharey="row", height_ratios=(4, 1))
+    figure, grid = style.subplots(
+        2, len(wavelets), 3.2, sharex="col", sharey="row", height_ratios=(4, 1), squeeze=False
+    )
     for (top, bottom), (wavelet, frame) in zip(grid.T, wavelets, strict=True):
-        _stems(top, frame, COLOURS["difference"])
+        _stems(top, frame, LOOKS["difference"].colour)
         top.set_title(f"{wavelet}: {frame['kept'].sum()} of {len(frame)} kept")
         bottom.vlines(frame.loc[frame["kept"], "position"], 0, 1, color=style.INK, lw=0.4)
         starts = frame.groupby("band", sort=False)["position"].min()
