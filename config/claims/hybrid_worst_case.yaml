@@ -12,10 +12,12 @@ claims:
       aami3c.
     published: 294.67
   - id: hybrid.aami3c.wavelet_words
+    check: true
     source: Fig. 2.8
     statement: Over the three targets, db4 alone needs this many words on average.
     published: 313.33
   - id: hybrid.aami3c.fourier_words
+    check: true
     source: Fig. 2.8
     statement: Over the three targets, Fourier alone needs this many words on average.
     published: 358.0
@@ -172,6 +174,7 @@ claims:
       With 370 words on a window of aami3c, the hybrid reaches a higher R² than db4, and db4 a
       higher one than Fourier.
   - id: hybrid.example.fourier_r2
+    check: true
     settings: *example
     source: Fig. 2.10
     statement: With 370 words, Fourier alone reaches this R² on a window of aami3c.
@@ -181,6 +184,7 @@ claims:
       The wavelet's and the hybrid's R² lie within each other's tolerance, so hybrid.example.order
       stands for all three.
   - id: hybrid.example.wavelet_r2
+    check: true
     settings: *example
     source: Fig. 2.10
     statement: With 370 words, db4 alone reaches this R² on a window of aami3c.
@@ -195,6 +199,7 @@ claims:
     kind: r2
     uncounted: *order
   - id: hybrid.example.fourier_variance
+    check: true
     settings: *example
     source: Fig. 2.9
     statement: >-

@@ -121,11 +121,13 @@ claims:
     published: 14.24
     uncounted: *row
   - id: oomp.coif_b.sr
+    check: true
     source: Table 1
     statement: At prd0 0.53 % the Coif basis has this mean SR (samples an atom).
     published: 11.50
     uncounted: *row
   - id: oomp.coif_b.cr
+    check: true
     source: Table 1
     statement: At prd0 0.53 % the Coif basis has this mean CR in HDF5.
     published: 12.62

@@ -5,11 +5,13 @@ settings: {target: 0.99, windows.length: 4096, windows.leads: all}
 exact: The count is deterministic, on all of the thesis's records, and the config lists one reading.
 claims:
   - id: survey.table.orthogonal
+    check: true
     source: Table 2.1
     statement: >-
       The table's 16 Daubechies wavelets and symlets need this many coefficients on average.
     published: 119.25
   - id: survey.table.biorthogonal
+    check: true
     source: Table 2.1
     statement: The table's five biorthogonal wavelets need this many coefficients on average.
     published: 231.2
@@ -56,6 +58,7 @@ claims:
     uncounted: *row
     guess: *mirrored
   - id: survey.dmey.overall
+    check: true
     source: Table 2.1
     statement: >-
       The Meyer wavelet needs this many coefficients on average for R² 0.99 on a PTB lead.

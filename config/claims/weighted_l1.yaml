@@ -4,6 +4,7 @@ records: [100, 101, 102, 103, 107, 109, 111, 115, 117, 118, 119]
 settings: {windows.length: 2048, windows.minutes: 10, wavelet: db4, level: 5, noise: 0.05}
 claims:
   - id: wl1.alpha
+    check: true
     source: Fig. 2
     statement: The variance of db4 coefficients falls by 2^α a scale, with this α.
     published: 1.62
@@ -23,6 +24,7 @@ claims:
     settings: *fit
     central: The broadest wavelets hold most of an ECG's energy.
   - id: wl1.example.terms
+    check: true
     source: Fig. 1
     statement: A window of record 117 has 99.99 % of its energy in this many db4 coefficients.
     published: 210
@@ -30,6 +32,7 @@ claims:
     settings: {windows.length: 2048, example.energy: 0.9999, wavelet: db4, level: 5}
     uncounted: It describes one window, which the paper does not name.
   - id: wl1.example.finest_errors
+    check: true
     source: Fig. 1
     statement: After BPDN, the two finest bands of that window have the largest relative errors.
     records: [117]
