@@ -63,9 +63,6 @@ claims:
     statement: >-
       The Meyer wavelet needs this many coefficients on average for R² 0.99 on a PTB lead.
     published: 968
-    guess: >-
-      The published count lies near N/4 in every lead, as it would with only two levels. Whether the
-      thesis's Meyer transform had so few cannot be tested here.
   - id: survey.sym4.sparsest
     source: Section 2.3.2
     statement: No wavelet of the 48 needs fewer coefficients than sym4.

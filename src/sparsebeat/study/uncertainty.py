@@ -8,7 +8,7 @@ import numpy as np
 import pandas as pd
 from numpy.typing import ArrayLike
 
-MAIN = "as in this section"
+MAIN = "main reading"
 """The name of the reading that an experiment's own settings describe."""
 CONFIDENCE = 0.95
 RESAMPLES = 200

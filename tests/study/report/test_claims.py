@@ -6,7 +6,7 @@ from sparsebeat.study.data.dataset import Dataset, Entry
 from sparsebeat.study.report.blocks import Measured
 from sparsebeat.study.report.claims import judge_all
 from sparsebeat.study.settings import read_yaml
-from sparsebeat.study.uncertainty import Spread
+from sparsebeat.study.uncertainty import Reading, Spread, over_readings
 
 FOLDER = Path(__file__).parents[3] / "config" / "claims"
 TOLERANCES = read_yaml(FOLDER / "tolerances.yaml")
@@ -81,6 +81,48 @@ def test_a_range_that_knows_nothing_of_the_missing_data_decides_nothing():
         assert judge(2, (1, 3), only_in_full=True, **less).verdict == "inconclusive"
 
 
+def with_a_check(check, claim, **keys):
+    """Judge a check and a claim, each given as its margins by reading."""
+    file = {"paper": "polania", "database": "mitdb", "records": 1, "exact": "none is drawn."}
+    file["claims"] = [{"id": "check", "check": True} | keys, {"id": "claim"}]
+    measured = {}
+    for name, margins in {"check": check, "claim": claim}.items():
+        readings = [Reading(*each) for each in margins.items()]
+        measured[name] = Measured(readings[0].value, "Evidence.", over_readings(readings))
+    dataset = Dataset("set", "mitdb", {"100": Entry("100")})
+    return judge_all(file, measured, {"dataset": dataset}, {}, TOLERANCES)
+
+
+@pytest.mark.parametrize(
+    ("check", "claim", "verdicts"),
+    [
+        ({"a": 1, "b": -1}, {"a": 1, "b": -1}, ["inconclusive", "reproduced"]),
+        ({"a": -1, "b": 1}, {"a": 1, "b": -1}, ["inconclusive", "differs"]),
+        ({"a": 1, "b": -1}, {"a; x": 1, "b; x": -1}, ["inconclusive", "reproduced"]),
+        ({"a": 1, "b": 1}, {"a": 1, "b": -1}, ["reproduced", "inconclusive"]),
+        ({"a": -1, "b": -1}, {"a": -1, "c": 1}, ["differs", "inconclusive"]),
+        ({"a": 1, "b": -1}, {"b; x": 1, "b; y": -1}, ["inconclusive", "inconclusive"]),
+    ],
+)
+def test_a_check_rules_out_a_reading_whether_that_helps_the_paper_or_not(check, claim, verdicts):
+    judged = with_a_check(check, claim)
+    assert [each.verdict for each in judged] == verdicts
+    assert ("rules out" in judged[1].note) == (verdicts[1] != "inconclusive")
+
+
+def test_a_check_on_less_than_the_papers_data_rules_out_nothing():
+    margins = {"a": 1, "b": -1}
+    assert with_a_check(margins, margins, records=2, only_in_full=True)[1].verdict == "inconclusive"
+
+
+def test_a_verdict_that_turns_on_a_reading_names_the_smallest_change():
+    margins = {"a; x": 1, "a; y": -1, "b; x": 1, "b; y": -1}
+    steady, turning = with_a_check({"a": 1, "b": 2}, margins)
+    assert steady.turns == ""
+    assert turning.turns.endswith('reproduced under "a; x", differs on changing to "y".')
+    assert turning.turns in turning.note
+
+
 def test_a_descriptive_claim_keeps_its_row_and_says_that_it_is_not_counted():
     claim = judge(True, uncounted="it describes a record.")
     assert not claim.counted
@@ -106,4 +148,5 @@ def test_every_claim_has_an_id_of_its_own_a_paper_and_a_source():
     claims = [file | claim for file in files for claim in file.get("claims", [])]
     assert len({claim["id"] for claim in claims}) == len(claims)
     assert {claim["paper"] for claim in claims} == set(papers)
+    assert not any("check" in claim and "central" in claim for claim in claims)
     assert all(claim["source"] and claim["statement"] for claim in claims)

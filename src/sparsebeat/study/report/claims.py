@@ -1,4 +1,7 @@
-"""Set each published claim beside the range that was measured, and give the verdict."""
+"""Set each published claim beside the range that was measured, and give the verdict.
+
+docs/claims.md has the rules.
+"""
 
 import math
 from dataclasses import dataclass
@@ -7,6 +10,7 @@ from typing import Any
 from sparsebeat.study.data.dataset import Dataset
 from sparsebeat.study.report.blocks import Measured
 from sparsebeat.study.settings import flatten
+from sparsebeat.study.uncertainty import over_readings
 
 VERDICTS = ("reproduced", "inconclusive", "differs", "not tested")
 REPRODUCED, INCONCLUSIVE, DIFFERS, NOT_TESTED = VERDICTS
@@ -36,11 +40,13 @@ class Claim:
     central: str
     """`yes` for one of the few claims on which its paper rests, else `no`."""
     plain: str
-    """A central claim in plain words."""
+    """A central claim in one sentence."""
     counted: bool
     """False if it only describes the data, or cannot fail."""
     settle: str
     """What would decide an inconclusive claim."""
+    turns: str = ""
+    """How the verdict turns on the reading of the paper; empty if it does not."""
 
 
 def judge_all(
@@ -56,18 +62,30 @@ def judge_all(
     claims = [defaults | claim for claim in file.get("claims", [])]
     if unknown := measured.keys() - {claim["id"] for claim in claims}:
         raise KeyError(f"Measured, but in no claims file: {sorted(unknown)}")
-    rows = []
+    rows, tested = {}, []
     for claim in claims:
         coverage, lack = _coverage(claim, datasets.get(claim.get("dataset", "dataset")), settings)
         result = measured.get(claim["id"], Measured(math.nan))
         if lack or math.isnan(result.value):
             reason = lack or skipped or result.evidence or "This run's settings leave it out."
-            rows.append(
-                _row(claim, NOT_TESTED, "none" if coverage == "full" else coverage, [reason])
-            )
+            coverage = "none" if coverage == "full" else coverage
+            rows[claim["id"]] = _row(claim, NOT_TESTED, coverage, [reason])
+        elif coverage != "full" and claim.get("only_in_full"):
+            tested.append((claim, result._replace(spread=None), coverage))
         else:
-            rows.append(_judge(claim, result, coverage, tolerances))
-    return rows
+            tested.append((claim, result, coverage))
+
+    ruled_out: dict[str, str] = {}
+    for claim, result, _ in tested:
+        verdicts = _by_reading(claim, result, tolerances)
+        if claim.get("check") and set(verdicts.values()) != {DIFFERS}:
+            ruled_out = {
+                name: claim["id"] for name, v in verdicts.items() if v == DIFFERS
+            } | ruled_out
+    for claim, result, coverage in tested:
+        checks = {} if claim.get("check") else ruled_out
+        rows[claim["id"]] = _judge(claim, result, coverage, tolerances, checks)
+    return [rows[claim["id"]] for claim in claims]
 
 
 def accepted(claim: dict[str, Any], tolerances: Tolerances) -> tuple[float, float]:
@@ -92,10 +110,57 @@ def verdict_of(claim: dict[str, Any], result: Measured, tolerances: Tolerances) 
     return DIFFERS if high < least or most < low else INCONCLUSIVE
 
 
-def _judge(claim: dict[str, Any], result: Measured, coverage: str, tolerances: Tolerances) -> Claim:
+def _by_reading(claim: dict[str, Any], result: Measured, tolerances: Tolerances) -> dict[str, str]:
+    """Return the verdict under each reading alone."""
+    return {
+        name: verdict_of(claim, Measured(value, spread=spread), tolerances)
+        for name, value, spread in (result.spread.readings if result.spread else ())
+    }
+
+
+def _admitted(result: Measured, ruled_out: dict[str, str]) -> Measured:
+    """Leave out the readings that make a choice which a check rules out, unless all do."""
+    readings = result.spread.readings if result.spread else ()
+    kept = [each for each in readings if not ruled_out.keys() & each.name.split("; ")]
+    if len(kept) in (0, len(readings)):
+        return result
+    choices = {choice for each in readings for choice in each.name.split("; ")}
+    texts = [f'{check} rules out "{name}"' for name, check in ruled_out.items() if name in choices]
+    evidence = result.evidence
+    if evidence and kept[0] is not readings[0]:
+        evidence = f'Under "{readings[0].name}": {evidence}'
+    return Measured(
+        kept[0].value, f"{evidence} The check {', and '.join(texts)}.", over_readings(kept)
+    )
+
+
+def _turns(verdicts: dict[str, str]) -> str:
+    """Name the smallest changes to the first reading that give another verdict."""
+    if len(set(verdicts.values())) < 2:
+        return ""
+    first, usual = next(iter(verdicts.items()))
+    parts = [f'{usual} under "{first}"']
+    for other in dict.fromkeys(verdict for verdict in verdicts.values() if verdict != usual):
+        names = (name.split("; ") for name, verdict in verdicts.items() if verdict == other)
+        changes = [[choice for choice in name if choice not in first.split("; ")] for name in names]
+        least = [each for each in changes if not any({*less} < {*each} for less in changes)]
+        listed = " or ".join('"{}"'.format("; ".join(each)) for each in least)
+        parts.append(f"{other} on changing to {listed}")
+    return f"The verdict turns on the reading: {', '.join(parts)}."
+
+
+def _judge(
+    claim: dict[str, Any],
+    result: Measured,
+    coverage: str,
+    tolerances: Tolerances,
+    ruled_out: dict[str, str],
+) -> Claim:
+    result = _admitted(result, ruled_out)
     verdict, spread = verdict_of(claim, result, tolerances), result.spread
+    turns = _turns(_by_reading(claim, result, tolerances))
     numbers: dict[str, Any] = {"measured": float(result.value)} if "published" in claim else {}
-    if spread and (coverage == "full" or not claim.get("only_in_full")):
+    if spread:
         low, high = result.range
         settle, about = spread.settle, f"The range is over {spread.over}."
         if numbers:
@@ -108,13 +173,13 @@ def _judge(claim: dict[str, Any], result: Measured, coverage: str, tolerances: T
     else:
         verdict, settle = INCONCLUSIVE, "a run on the paper's data, at its scale"
         about = "No range: this run is less than the paper's experiment."
-    notes = [result.evidence, about]
+    notes = [result.evidence, about, turns]
     if verdict == INCONCLUSIVE:
         numbers["settle"] = settle
         notes.append(f"It would be settled by {settle}.")
     if verdict == DIFFERS and "guess" in claim:
         notes.append(f"A guess at the cause, which this run did not test: {claim['guess']}")
-    return _row(claim, verdict, coverage, notes, **numbers)
+    return _row(claim, verdict, coverage, notes, turns=turns, **numbers)
 
 
 def _row(

@@ -26,11 +26,21 @@ PEAKS = pd.DataFrame(
 )
 
 
+def with_one_k1(rows, more):
+    """Add two values of K1 for all beats; the better needs `more` terms than each beat's own."""
+    return rows.assign(
+        hybrid_by_bins=list(np.add.outer(rows["hybrid"].to_numpy(), [more + 9, more])),
+        no_worse_by_bins=list(np.outer(rows["no_worse"], [0, 1])),
+    )
+
+
 @pytest.fixture(scope="module")
 def verdicts(paper_of):
     paper = paper_of("beat_representation")
 
-    def judge(terms=TERMS, change=lambda rows: rows, records=48, scatter=0.01, peaks=PEAKS):
+    def judge(
+        terms=TERMS, change=lambda rows: rows, records=48, scatter=0.01, peaks=PEAKS, single=0
+    ):
         names = [str(100 + number) for number in range(records)]
         rows = terms.reset_index().assign(level=5, beats=10, no_worse=0.95)
         readings = [rows.assign(record=name) for name in names]
@@ -42,9 +52,9 @@ def verdicts(paper_of):
             [{"record": "100", "share": 1, "hertz": 30, "method": "", "max_error": 0}]
         )
         results = {
-            "readings": change(pd.concat(readings, ignore_index=True)),
+            "readings": with_one_k1(change(pd.concat(readings, ignore_index=True)), single),
             "summary": summary.assign(split="patients", variant=""),
-            "draws": pd.concat(draws).assign(split="patients"),
+            "draws": with_one_k1(pd.concat(draws).assign(split="patients"), single),
             "example_peaks": peaks,
         }
         for name in ("scores", "waveforms", "histograms", "variances", "spectrum", "packing"):
@@ -77,6 +87,12 @@ def test_the_papers_own_table_is_reproduced(verdicts):
 def test_fixed_transforms_that_are_swapped_are_refused(verdicts, pair, refused):
     found = verdicts(swapped(*pair).eval("dct_lowest = dct"))
     assert {found[f"hybrid.{name}"] for name in refused} == {"differs"}
+
+
+def test_a_gain_that_one_k1_for_all_beats_loses_is_inconclusive(verdicts):
+    found = verdicts(single=1.5)
+    assert found["hybrid.fewer_terms"] == found["thesis.hybrid_order"] == "inconclusive"
+    assert found["klt.best_transform"] == "reproduced"
 
 
 def test_other_wrong_results_are_refused(verdicts):

@@ -35,13 +35,14 @@ SCORES = pd.DataFrame(
 def verdicts(paper_of):
     paper = paper_of("hybrid_worst_case")
 
-    def judge(words=WORDS, scores=SCORES, margin=1, settings=None):
+    def judge(words=WORDS, scores=SCORES, margin=1, settings=None, single=0):
         example = pd.DataFrame({"record": ["aami3c"], "share": 1.0, "hertz": 30})
+        further = words.assign(single=words["hybrid"] + single)
         results = {
             "readings": pd.concat(
                 [words.assign(record=name) for name in RECORDS], ignore_index=True
             ),
-            "further": pd.concat([words.assign(record=name, single=0) for name in PTB.records]),
+            "further": pd.concat([further.assign(record=name) for name in PTB.records]),
             "window_scores": scores,
             "example_scores": scores,
             "hardest": example.assign(level=9, margin=margin, worst_in=1, pairs=1),
@@ -65,6 +66,10 @@ def test_a_hybrid_that_loses_to_the_wavelet_is_refused(verdicts):
     found = verdicts(WORDS.rename(columns={"hybrid": "wavelet", "wavelet": "hybrid"}))
     refused = ["beats_both", "ptb.on_average", "aami3c.saving_vs_wavelet"]
     assert {found[name] for name in refused} == {"differs"}
+
+
+def test_a_gain_that_one_k1_for_all_windows_loses_is_inconclusive(verdicts):
+    assert verdicts(single=16)["ptb.on_average"] == "inconclusive"
 
 
 def test_a_small_saving_does_not_pass_for_the_published_one(verdicts):

@@ -61,7 +61,7 @@ def test_the_hardest_record_is_found_for_every_pair(windows, stored):
     assert hardest["worst_in"].tolist() == [worst.count(record) for record in hardest["record"]]
 
 
-def test_on_further_records_each_window_pays_for_its_own_k1(windows, four_records, stored):
+def test_on_further_records_each_window_picks_its_own_k1(windows, four_records, stored):
     further = summarise(stored(measure(windows, SETTINGS, Batch(), four_records)))["further"]
     row = further.query("level == 2 and target == 0.9 and record == 'r1'").iloc[0]
     window, hybrid = four_records.lead("r1").physical[:128], Hybrid(128, level=2)
@@ -71,7 +71,7 @@ def test_on_further_records_each_window_pays_for_its_own_k1(windows, four_record
         if r2(window, hybrid.decode(hybrid.encode(window, bins, terms))) >= 0.9
     ]
     assert row["wavelet"] == 2 * min(terms for bins, terms in enough if not bins)
-    assert row["hybrid"] == 2 * min(bins + terms for bins, terms in enough if bins) + 1
+    assert row["hybrid"] == 2 * min(bins + terms for bins, terms in enough if bins)
 
 
 def test_the_section_measures_only_the_targets_that_were_run(

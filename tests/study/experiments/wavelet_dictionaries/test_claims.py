@@ -66,7 +66,8 @@ def with_second_coiflet(scale):
     return change
 
 
-def test_a_coiflet_differs_only_if_every_reading_does_on_all_records(verdicts):
-    assert verdicts(with_second_coiflet(1))["coif_d.sr"] == "inconclusive"
+def test_the_coiflet_basis_decides_which_coiflet_its_dictionary_is_judged_on(verdicts):
+    found = verdicts(with_second_coiflet(1))
+    assert (found["coif_b.sr"], found["coif_d.sr"]) == ("inconclusive", "reproduced")
     assert verdicts(with_second_coiflet(0.7))["coif_d.sr"] == "differs"
     assert verdicts(with_second_coiflet(0.7), count=10)["coif_d.sr"] == "inconclusive"

@@ -39,7 +39,7 @@ def curves(weighted, plain=(5, 10, 20)):
     ],
 )
 def test_wrong_coefficients_are_refused(verdicts, change, errors, refused):
-    errors = pd.DataFrame({"window": 0, "scale": range(4), "error": errors})
+    errors = pd.DataFrame({"window": 0, "scale": range(4), "error": errors, "reading": MAIN})
     found = [*of_bands(bands(**change), 1), *of_example(bands(**change), errors, "0")]
     assert len(found) == 5
     for claim, verdict in verdicts("weighted_l1", found).items():

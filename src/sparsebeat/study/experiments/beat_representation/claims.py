@@ -6,7 +6,7 @@ range from the 43 that are worst for them to the 43 that are best.
 
 import math
 from collections import defaultdict
-from collections.abc import Callable
+from collections.abc import Callable, Iterator
 from functools import partial
 from itertools import product
 
@@ -36,7 +36,7 @@ Columns = dict[str, Array]
 
 
 class Level:
-    """One level's mean counts, as `columns[name][record, target]`."""
+    """The mean counts at one level and choice of K1, as `columns[name][record, target]`."""
 
     def __init__(self, rows: pd.DataFrame, targets: list[float]) -> None:
         wide = rows.drop(columns="level").pivot(index="record", columns="target")
@@ -104,8 +104,22 @@ def measure_claims(run: Run) -> dict[str, Measured]:
     return measured
 
 
+def by_reading(table: pd.DataFrame) -> Iterator[tuple[str, pd.DataFrame]]:
+    """Yield each level's mean counts with K1 chosen for each beat, and with the best single K1."""
+    for name, rows in by_level(table).items():
+        own = rows.drop(columns=["hybrid_by_bins", "no_worse_by_bins"])
+        terms, no_worse = (np.stack(list(rows[f"{key}_by_bins"])) for key in ("hybrid", "no_worse"))
+        means = pd.DataFrame(terms).groupby(rows["target"].to_numpy()).transform("mean")
+        best = np.arange(len(rows)), means.to_numpy().argmin(axis=1)
+        yield f"{name}; K1 for each beat", own
+        yield (
+            f"{name}; one K1 for all beats",
+            own.assign(hybrid=terms[best], no_worse=no_worse[best]),
+        )
+
+
 def _levels(run: Run, targets: list[float]) -> dict[str, Level]:
-    return {name: Level(rows, targets) for name, rows in by_level(run.tables["readings"]).items()}
+    return {name: Level(rows, targets) for name, rows in by_reading(run.tables["readings"])}
 
 
 def _judged(
@@ -125,17 +139,17 @@ def _saved(rival: str, columns: Columns, rounded: bool = False) -> float:
 
 
 def _saving(levels: dict[str, Level], rival: str, unnamed: bool) -> Measured:
-    """The published savings come from means that are rounded up, so both ways are readings."""
+    """The thesis rounds its means up. The paper with `unnamed` records does not say."""
     readings = []
     for (name, level), (kept, column) in product(levels.items(), RIVALS[rival].items()):
         bounds = {
             "exact means": level.extremes(partial(_saved, column)),
             "means rounded up": level.rounded_savings(column),
         }
-        for means, spread in bounds.items():
+        for means in bounds if unnamed else ["means rounded up"]:
             value = _saved(column, level.columns, rounded=means != "exact means")
             choices = "; ".join(filter(None, (name, kept, means)))
-            readings.append(Reading(choices, value, spread if unnamed else None))
+            readings.append(Reading(choices, value, bounds[means] if unnamed else None))
     main = next(iter(levels.values())).columns
     return ranged(readings, f"{main['hybrid'].mean():.1f} against {main[rival].mean():.1f} terms.")
 
@@ -174,7 +188,8 @@ def _order_claims(levels: dict[str, Level]) -> dict[str, Measured]:
         best = np.min([columns[name].mean(axis=0) for name in others], axis=0)
         return float(saving(columns["hybrid"].mean(axis=0), best).min())
 
-    main = next(iter(levels.values()))
+    main, with_one_k1, *_ = levels.values()
+    single = saving(*(with_one_k1.columns[name].mean(axis=0) for name in ("hybrid", "wavelet")))
     saved = "On average it saves " + ", ".join(
         f"{_saved(name, main.columns):.1f} % ({style.label(name)})" for name in RIVALS
     )
@@ -182,8 +197,8 @@ def _order_claims(levels: dict[str, Level]) -> dict[str, Measured]:
         "beats.hybrid.fewer_terms": _judged(
             levels,
             partial(ahead, rivals),
-            f"{saved}. As in the paper, K1 is chosen for each beat and is not counted; the "
-            "section gives the saving in words, and with a single K1.",
+            f"{saved}, with K1 chosen for each beat and not counted. With one K1 for all beats, "
+            f"it saves {single.min():.1f} to {single.max():.1f} % over db4, by target.",
         ),
         "beats.hybrid.every_record": _ranked(
             leads,
@@ -261,7 +276,7 @@ def _ahead(run: Run, pairs: list[tuple[str, str]]) -> Measured:
         listed = _listed(terms.loc[closest, methods])
         evidence.append(f"{SPLITS[str(split)]}, closest at R² {closest:g}: {listed}")
         if set(methods) <= set(draws):
-            for name, level in by_level(draws[draws["split"] == split]).items():
+            for name, level in by_reading(draws[draws["split"] == split]):
                 each = [margins(one).min(skipna=False) for _, one in level.groupby("draw")]
                 spreads[name].append(over_draws(each, "smaller draws of each split"))
     if not values:

@@ -40,12 +40,17 @@ def fixed_counts(beats: Array, budgets: Array) -> dict[str, IntArray]:
 def mean_counts(
     counts: dict[str, IntArray], totals: dict[Any, IntArray], targets: list[float]
 ) -> pd.DataFrame:
-    """Average over the beats, with the wavelet and the hybrid from the `totals` of each level."""
+    """Average over the beats, with the wavelet and the hybrid from the `totals` of each level.
+
+    The hybrid picks K1 for each beat. The columns `*_by_bins` hold arrays, with one K1 for all.
+    """
     frames = []
     for level, by_bins in totals.items():
         wavelet, hybrid = by_bins[0], by_bins[1:].min(axis=0)
         columns = counts | {"wavelet": wavelet, "hybrid": hybrid, "no_worse": hybrid <= wavelet}
         means = {name: values.mean(axis=0) for name, values in columns.items()}
+        means["hybrid_by_bins"] = list(by_bins[1:].mean(axis=1).T)
+        means["no_worse_by_bins"] = list((by_bins[1:] <= wavelet).mean(axis=1).T)
         frames.append(
             pd.DataFrame({"level": level, "target": targets, "beats": len(hybrid)} | means)
         )

@@ -10,6 +10,7 @@ from sparsebeat.metrics import saving
 from sparsebeat.study.experiments.beat_representation.claims import (
     RIVALS,
     SPLITS,
+    by_reading,
     claim_id,
     measure_claims,
 )
@@ -22,8 +23,9 @@ TITLE = "Terms in one heartbeat"
 QUESTION = "How many terms does one beat need, in fixed transforms and in bases learned from beats?"
 GROUP = "representing"
 LEFT_OPEN = (
-    "The papers state neither the decomposition level nor which Fourier and DCT coefficients are "
-    "kept, and Tamboli and Jana do not name their 43 records."
+    "The papers do not state whether K1 is chosen for each beat or once for all, nor the "
+    "decomposition level, nor which Fourier and DCT coefficients are kept. Tamboli and Jana do not "
+    "name their 43 records."
 )
 
 EXAMPLE_SOURCES = "Fig. 1 of Tamboli and Jana", "Fig. 5", "Fig. 6"
@@ -136,7 +138,7 @@ def _finding(results: Results) -> str:
 
 
 def _reading_tables(run: Run) -> Iterator[Heading | Table]:
-    names = {"level": "Level", "target": "R²", "split": "Split", "draw": "Draw"}
+    names = {"target": "R²", "split": "Split", "draw": "Draw"}
     names |= {"dct": "DCT, largest terms", "dct_lowest": "DCT, first terms"}
 
     def shown(table: pd.DataFrame) -> dict[str, Any]:
@@ -144,8 +146,9 @@ def _reading_tables(run: Run) -> Iterator[Heading | Table]:
         counts = table.select_dtypes(float).columns.drop("R²")
         return {"frame": table, "decimals": dict.fromkeys(counts, 1)}
 
-    readings = run.tables["readings"].drop(columns=["record", "beats", "no_worse"])
-    means = readings.groupby(["level", "target"], sort=False).mean().reset_index()
+    readings = pd.concat(dict(by_reading(run.tables["readings"])), names=["Reading"])
+    readings = readings.drop(columns=["level", "record", "beats", "no_worse"])
+    means = readings.groupby(["Reading", "target"], sort=False).mean().reset_index()
     means["Saving over wavelet (%)"] = saving(means["hybrid"], means["wavelet"])
     yield Heading("What the papers leave open")
     yield Table(

@@ -1,6 +1,8 @@
 """What the search measured for each claim, with its range over levels, windows and records."""
 
 from collections.abc import Callable
+from functools import partial
+from itertools import product
 
 import pandas as pd
 
@@ -13,6 +15,7 @@ from sparsebeat.study.uncertainty import Reading, Spread, over_records
 
 RECORD = "aami3c"
 TARGETS = {0.99, 0.98, 0.97}
+CHOICES_OF_K1 = {"hybrid": "K1 for each window", "single": "one K1 for all windows"}
 COLUMNS: dict[str, Callable[[pd.DataFrame], float]] = {
     "words": lambda rows: rows["hybrid"].mean(),
     "wavelet_words": lambda rows: rows["wavelet"].mean(),
@@ -63,24 +66,24 @@ def _beats_both(readings: pd.DataFrame) -> Measured:
 
 
 def _on_average(further: pd.DataFrame) -> Measured:
-    def savings(rows: pd.DataFrame, method: str = "hybrid") -> pd.Series:
+    def savings(rows: pd.DataFrame, method: str) -> pd.Series:
         words = rows.groupby("target")[[method, "wavelet"]].mean()
         return 100 * (1 - words[method] / words["wavelet"])
 
-    def least(rows: pd.DataFrame) -> float:
-        return savings(rows).min()
+    def least(method: str, rows: pd.DataFrame) -> float:
+        return savings(rows, method).min()
 
     levels = by_level(further)
-    own, single = (savings(next(iter(levels.values())), name) for name in ("hybrid", "single"))
+    own, single = (savings(next(iter(levels.values())), name) for name in CHOICES_OF_K1)
     evidence = (
-        f"With K1 chosen for each window, and paid for, it saves {own.min():.1f} to "
+        f"With K1 chosen for each window and not counted, it saves {own.min():.1f} to "
         f"{own.max():.1f} % of the words; with the best single K1, {single.min():.1f} to "
         f"{single.max():.1f} %."
     )
-    readings = (
-        Reading(name, least(rows), over_records(rows, least, PTB_RECORDS))
-        for name, rows in levels.items()
-    )
+    readings = []
+    for (name, rows), (method, choice) in product(levels.items(), CHOICES_OF_K1.items()):
+        spread = over_records(rows, partial(least, method), PTB_RECORDS)
+        readings.append(Reading(f"{name}; {choice}", least(method, rows), spread))
     return ranged(readings, evidence)
 
 

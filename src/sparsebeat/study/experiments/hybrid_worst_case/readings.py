@@ -64,7 +64,8 @@ def on_average(
 ) -> Iterator[pd.DataFrame]:
     """Yield the mean words over the first window of each lead, for every K1 and for each's best.
 
-    A window's own K1 is at least 1 and takes a word. Its rows have -1 for `fourier_terms`.
+    A window's own K1 is at least 1 and, as in the thesis, costs no word. Its
+    rows have -1 for `fourier_terms`.
     """
     spec = {"kind": "shifted", "length": hybrids[0].length, "count": 1, "leads": "all"}
     try:
@@ -76,7 +77,7 @@ def on_average(
     for hybrid in hybrids:
         totals = hybrid_totals(windows, budgets, hybrid, settings["max_fourier_terms"])
         words = WORDS_PER_TERM * totals
-        means = np.vstack([words[1:].min(axis=0).mean(axis=0) + 1, words.mean(axis=1)])
+        means = np.vstack([words[1:].min(axis=0).mean(axis=0), words.mean(axis=1)])
         index = pd.MultiIndex.from_product(
             [range(-1, len(words)), settings["targets"]], names=["fourier_terms", "target"]
         )

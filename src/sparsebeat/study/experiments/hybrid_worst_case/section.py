@@ -18,7 +18,10 @@ QUESTION = (
     "if the worst window must reach the target?"
 )
 GROUP = "representing"
-LEFT_OPEN = "The thesis states neither its decomposition level nor which window it shows."
+LEFT_OPEN = (
+    "The thesis does not state its decomposition level, which window it shows, or whether K1 is "
+    "chosen for each window of PTB or once for all."
+)
 
 METHODS = ["hybrid", "wavelet", "fourier", "fourier_largest"]
 EXAMPLE_SOURCES = "Fig. 2.1", "Fig. 2.10", "Fig. 2.9"
@@ -112,8 +115,8 @@ def _reading_tables(run: Run) -> Iterator[Heading | Table]:
             means.rename(columns=names),
             f"Mean words for the first window of every lead of {further['record'].nunique()} "
             f"records of the dataset {run.settings['further_dataset']}, as section 4.1 of the "
-            "thesis claims a gain on PTB too. The hybrid picks K1 for each window, and pays a word "
-            "for it.",
+            "thesis claims a gain on PTB too. The hybrid picks K1 for each window, and that choice "
+            "is not counted.",
             decimals=dict.fromkeys([SAVING, *map(names.__getitem__, means.columns[2:5])], 1),
         )
 

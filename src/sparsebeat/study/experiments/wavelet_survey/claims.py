@@ -103,11 +103,9 @@ def _counts(run: Run, records: Frames, terms: pd.Series) -> dict[str, Measured]:
             continue
         leads = table.loc[wavelets].drop(columns="overall").to_numpy().mean()
         evidence = f"The thesis's own lead columns average {leads:.0f}.{_mirrored(run, wavelets)}"
-        shallow = run.settings["shallow"]
-        if set(wavelets) <= set(shallow["wavelets"]):
-            count = run.tables["shallow"].set_index("wavelet").loc[wavelets, "terms"].mean()
-            evidence += f" With only {shallow['level']} levels it needs {count:.0f}."
-        measured[claim] = _over_ptb(records, partial(_mean_of, wavelets), evidence)
+        shallow = set(wavelets) <= set(run.settings["shallow"]["wavelets"])
+        frames = records | (_by_reading(run.tables["shallow"], ["record"]) if shallow else {})
+        measured[claim] = _over_ptb(frames, partial(_mean_of, wavelets), evidence)
     return measured
 
 

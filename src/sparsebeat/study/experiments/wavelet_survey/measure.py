@@ -44,7 +44,7 @@ def measure(snippets: Snippets, settings: dict[str, Any], batch: Batch) -> Outpu
         counts = wavelet_terms_needed(windows, budgets, wavelet, level, mode)
         missed = counts == NEVER
         terms = np.where(missed, windows.shape[1], counts)
-        reading = f"level {level}" if table == "level_windows" else mode
+        reading = mode if table == "windows" else f"level {level}"
         labels = {"reading": reading, "mode": mode, "wavelet": wavelet}
         frames[table].append(described.assign(**labels, terms=terms, missed=missed))
     return {table: pd.concat(parts) for table, parts in frames.items()}
@@ -77,7 +77,7 @@ def summarise(tables: Tables, settings: dict[str, Any]) -> Outputs:
         "notices": notices(("", remark) for remark in _remarks(overall, windows["fs"])),
     }
     if "shallow_windows" in tables:
-        summary["shallow"] = _averages(tables["shallow_windows"])
+        summary["shallow"] = _averages(tables["shallow_windows"], "reading", "record")
     return summary
 
 

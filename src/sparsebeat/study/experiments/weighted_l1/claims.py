@@ -82,10 +82,11 @@ def of_example(
     own = bands[~bands["fitted"] & (bands["record"] == record)]
     for reading, frame in own.groupby("reading", sort=False):
         yield "example.terms", over_windows(str(reading), frame["terms"])
-    if len(own):
-        by_band = errors.pivot(index="window", columns="scale", values="error")
+        by_band = errors[errors["reading"] == reading].pivot(index="window", columns="scale")[
+            "error"
+        ]
         margins = by_band.iloc[:, -2:].min(axis=1) - by_band.iloc[:, :-2].max(axis=1)
-        yield "example.finest_errors", over_windows(MAIN, margins)
+        yield "example.finest_errors", over_windows(str(reading), margins)
 
 
 def of_recovery(records: pd.DataFrame, repeats: pd.DataFrame) -> Iterator[tuple[str, Reading]]:
@@ -124,7 +125,7 @@ def _lead_with_fewer(scores: pd.DataFrame) -> float:
 
 def _evidence(run: Run, records: pd.DataFrame) -> dict[str, str]:
     fit = run.tables["decay"].iloc[0]
-    errors = run.tables["example_errors"].query("window == 0")["error"]
+    errors = run.tables["example_errors"].query(f"window == 0 and reading == '{MAIN}'")["error"]
     sigmas = ", ".join(f"{sigma:.1f}" for sigma in run.tables["scales"]["sigma"])
     (weighted, plain), counts = _curves(records), np.unique(records["m"])
     lead, enough = weighted - plain, counts[weighted >= plain[-1]]
@@ -138,6 +139,8 @@ def _evidence(run: Run, records: pd.DataFrame) -> dict[str, str]:
         f"{lead.max():.1f} dB.",
         "fewer_measurements": f"BPDN has {plain[-1]:.1f} dB at M = {counts[-1]}; weighted ℓ1 "
         f"{reach}.",
+        "example.terms": "It does not depend on the unit of the noise.",
         "example.finest_errors": "Mean |relative error| by band, in the first window: "
-        f"{', '.join(f'{error:.2f}' for error in errors)}.",
+        f"{', '.join(f'{error:.2f}' for error in errors)}. Of the results that the paper's text "
+        "gives for Figs. 1 and 2, this alone depends on the unit of the noise.",
     }

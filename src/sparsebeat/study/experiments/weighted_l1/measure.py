@@ -56,14 +56,21 @@ def measure(
     if repeats:
         outputs["repeats"] = pd.concat(repeats)
     if batch.number == 1:
+        readings = [{"name": MAIN}, *settings["readings"]]
         outputs["bands"] = pd.concat(
             _bands(*_read(windows, settings, reading)).assign(
                 reading=reading["name"], fitted=fitted
             )
-            for reading in [{"name": MAIN}, *settings["readings"]]
+            for reading in readings
             for windows, fitted in ((fit_snippets, True), (snippets, False))
         )
-        outputs |= _example(snippets, settings, seed)
+        examples = {
+            each["name"]: _example(*_read(snippets, settings, each), seed) for each in readings
+        }
+        outputs |= examples[MAIN]
+        outputs["example_errors"] = pd.concat(
+            example["example_errors"].assign(reading=name) for name, example in examples.items()
+        )
     return outputs
 
 
