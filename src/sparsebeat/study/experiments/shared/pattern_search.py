@@ -100,7 +100,8 @@ class PatternFamily:
 
 def _scorer(windows: Array, decoder: TompDecoder) -> Callable[[Array], Array]:
     """Return R² as a function of the first coefficients, by Parseval's identity if it holds."""
-    length, basis = windows.shape[1], (decoder.wavelet, decoder.level)
+    length = windows.shape[1]
+    basis = decoder.transform(length)
     if not is_orthonormal(length, *basis):
         return lambda found: r2(windows, synthesise(found, length, *basis))
     true, whole, varying = dwt(windows, *basis), energy(windows), centred_energy(windows)
