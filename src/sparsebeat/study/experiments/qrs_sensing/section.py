@@ -4,8 +4,8 @@ from typing import Any
 
 import pandas as pd
 
+from sparsebeat.study.experiments.qrs_sensing import sparsity_blocks
 from sparsebeat.study.experiments.qrs_sensing.claims import beside_table4, measure_claims
-from sparsebeat.study.experiments.qrs_sensing.section import sparsity
 from sparsebeat.study.experiments.qrs_sensing.sparsity import SIGNALS
 from sparsebeat.study.experiments.shared.readings import readings_blocks
 from sparsebeat.study.report import style
@@ -48,7 +48,7 @@ def build(run: Run) -> Section:
         blocks += [_table4(paired), _earlier_methods(run)]
     blocks += [_window(run, best.iloc[0]), _metrics_table(best)]
     blocks.append(Table("files", run.tables["files"], "Every file of the sweep.", shown=False))
-    blocks += [Heading("Is the difference sparser?"), *sparsity.blocks(run)]
+    blocks += [Heading("Is the difference sparser?"), *sparsity_blocks.blocks(run)]
     measured = measure_claims(run) if run.on_paper_data else {}
     blocks += readings_blocks(measured, LEFT_OPEN)
     return Section(_finding(run, common), blocks, measured)
@@ -146,7 +146,7 @@ def _sweep(run: Run) -> Figure:
     for axes, record in zip(row[0], records, strict=True):
         own = files[files["record"] == record]
         for signal, curve in own.groupby("signal"):
-            _, colour, marker = sparsity.LOOKS[signal]
+            _, colour, marker = sparsity_blocks.LOOKS[signal]
             axes.plot(curve["m"], curve["prd1"], label=SIGNALS[signal], color=colour, marker=marker)
         reference = own["reference_prd1"].iloc[0]
         axes.axhline(reference, color=style.PUBLISHED, ls="--", label="K-term reference")
@@ -164,7 +164,7 @@ def _sweep(run: Run) -> Figure:
 def _window(run: Run, file: pd.Series) -> Figure:
     traces, keys = run.tables["traces"], ["record", "signal", "published"]
     trace = traces[(traces[keys] == file[keys]).all(axis=1)]
-    colour = sparsity.LOOKS[file["signal"]].colour
+    colour = sparsity_blocks.LOOKS[file["signal"]].colour
     figure, (top, middle, bottom) = style.subplots(3, height=4.6, sharex=True)
     top.plot(trace["seconds"], trace["recorded"], color=style.PUBLISHED, lw=1.4, label="Recorded")
     top.plot(trace["seconds"], trace["decoded"], color=colour, lw=0.9, label="Decoded")
