@@ -4,9 +4,12 @@ A kernel's machine code holds every kernel that it calls and every constant that
 whichever file. numba's own cache watches the kernel's file alone. Here the code is stored under
 a hash of that file and of all that it imports from the package, so an edit to any of them leads
 to another name. Where no folder can be written, each process compiles for itself.
+
+This uses private names of numba, so pyproject.toml gives its version a ceiling.
 """
 
 import hashlib
+import logging
 import os
 import pickle
 import sys
@@ -29,9 +32,9 @@ def kernel(**options: Any) -> Callable[[Callable[..., Any]], Any]:
     """Return numba's `njit` with these options, free of the GIL, and cached."""
 
     def decorate(function: Callable[..., Any]) -> Any:
-        compiled = numba.njit(nogil=True, **options)(function)
+        compiled = numba.njit(nogil=True, no_cfunc_wrapper=True, **options)(function)
         if not numba.config.DISABLE_JIT and (source := _fingerprint(function.__module__)):
-            compiled._cache = _Cache(function, source)
+            compiled._cache = _Cache(function, source, allocates=options.get("_nrt", True))
         return compiled
 
     return decorate
@@ -60,19 +63,27 @@ def _fingerprint(module: str) -> str | None:
     return digest.hexdigest()
 
 
+@cache
+def _announce() -> None:
+    logging.getLogger(__name__).info("Compiling for this machine; later runs start sooner.")
+
+
 class _Cache(caching.NullCache):
     """One file for each signature of a kernel. With no index, jobs that race do no harm."""
 
-    def __init__(self, function: Callable[..., Any], source: str) -> None:
+    def __init__(self, function: Callable[..., Any], source: str, allocates: bool) -> None:
         self.name = f"{function.__module__}.{function.__qualname__}"
-        self.source = source
+        self.source, self.allocates = source, allocates
 
     def load_overload(self, sig: Any, target_context: Any) -> Any:
-        target_context.refresh()
+        # This imports most of numba and SciPy's BLAS. Code without numba's runtime needs neither.
+        if self.allocates:
+            target_context.refresh()
         for path in self._paths(sig, target_context.codegen()):
             with suppress(OSError, EOFError, pickle.UnpicklingError):
                 stored = pickle.loads(path.read_bytes())
                 return compiler.CompileResult._rebuild(target_context, *stored)
+        _announce()
         return None
 
     def save_overload(self, sig: Any, cres: Any) -> None:

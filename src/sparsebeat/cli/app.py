@@ -1,5 +1,6 @@
 """The entry point: gathers the commands, and shows bad input as one line."""
 
+import gc
 import logging
 import sys
 from typing import Annotated
@@ -46,6 +47,9 @@ def _options(
 def main() -> None:
     """Run the command line."""
     logging.basicConfig(format="%(message)s")
+    logging.getLogger("sparsebeat._support.compiling").setLevel(logging.INFO)
+    # Importing and compiling make millions of objects, and few cycles for the collector to find.
+    gc.set_threshold(100_000)
     try:
         app()
     except (InputError, OSError) as error:

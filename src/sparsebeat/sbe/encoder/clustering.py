@@ -7,7 +7,6 @@ from typing import NamedTuple
 
 import numpy as np
 from scipy.ndimage import median_filter
-from scipy.signal import windows as tapers
 
 from sparsebeat._support.arrays import Array, IntArray
 from sparsebeat._support.compiling import kernel
@@ -40,8 +39,14 @@ GAP_BITS = 4
 """Leaving a beat out upsets the rhythm, which costs about this much."""
 
 
-tukey = lru_cache(16)(tapers.tukey)
 FLOAT_TAPS = (TAPS / 4096).astype(np.float32)
+
+
+@lru_cache(16)
+def tukey(length: int, share: float) -> Array:
+    """Return `scipy.signal.windows.tukey`, whose import takes longer than most encodings."""
+    from_end = np.minimum(np.arange(length), np.arange(length)[::-1]) / (length - 1)
+    return (1 - np.cos(np.pi * np.minimum(2 * from_end / share, 1))) / 2
 
 
 @kernel(_nrt=False)
@@ -153,16 +158,6 @@ def _energy(windows: Array) -> Array:
     return np.einsum("bn,bn->b", rows, rows)
 
 
-@kernel(_nrt=False)
-def _find_peaks(scores: Array, best: IntArray) -> None:
-    """Do as `argmax` does on each row without its ends; that is slow on rows so short."""
-    for row in range(len(scores)):
-        place, top = 1, scores[row, 1]
-        for i in range(2, scores.shape[1] - 1):
-            place, top = (i, scores[row, i]) if scores[row, i] > top else (place, top)
-        best[row] = place
-
-
 def _match(windows: Array, templates: Array, margin: int) -> tuple[Array, Array]:
     """Return, for each window and template, the least squared distance and its shift.
 
@@ -178,8 +173,7 @@ def _match(windows: Array, templates: Array, margin: int) -> tuple[Array, Array]
         moved[:, shift, :, shift : shift + length] = templates
     rows = windows.reshape(len(windows), -1)
     scores = (rows @ moved.reshape(-1, rows.shape[1]).T).reshape(len(windows), count, -1)
-    best = np.empty(scores.shape[:2], dtype=np.int64)
-    _find_peaks(scores.reshape(best.size, -1), best.ravel())
+    best = 1 + scores[..., 1:-1].argmax(axis=2)
     places = best + (2 * margin + 1) * np.arange(best.size).reshape(best.shape)
     left, top, right = (scores.take(places + j) for j in (-1, 0, 1))
     fraction = np.clip((right - left) / np.maximum(4 * top - 2 * (left + right), 1e-9), -0.5, 0.5)

@@ -1,7 +1,6 @@
 """Finds the tones that are worth coding."""
 
 import numpy as np
-from scipy.fft import rfft
 
 from sparsebeat._support.arrays import Array
 from sparsebeat._support.compiling import kernel
@@ -30,7 +29,7 @@ WORTH = 1.5
 def _lines(residual: Array, fs: float) -> list[int]:
     """Return the frequencies of the narrow peaks with most power above their surroundings."""
     size = 1 << max(len(residual) - 1, 1 << 13).bit_length()
-    power = np.abs(rfft(residual.astype(np.float32), size)).astype(float) ** 2
+    power = np.abs(np.fft.rfft(residual.astype(np.float32), size)).astype(float) ** 2
     width = max(round(LINE_HZ * size / fs), size // len(residual))
     line, floor = smooth(power, width), smooth(power, 30 * width)
     # A short signal has few independent bins to a line, so chance makes higher peaks.

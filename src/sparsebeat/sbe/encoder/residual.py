@@ -34,29 +34,25 @@ def slack(samples: int) -> float:
     return min(max(TOLERANCE, CHANCE / math.sqrt(samples)), 0.05)
 
 
-@kernel(_nrt=False)
-def _threshold(coefficients: IntArray, budget: float, bins: Array) -> float:
+def _threshold(coefficients: IntArray, budget: float) -> float:
     """Return the size such that losing smaller items and rounding the rest costs `budget`."""
-    for coefficient in coefficients:
-        power = np.float32(float(coefficient) ** 2)
-        own = np.uint32(power.view(np.int32) >> BIN_SHIFT)
-        bins[own, 0] += 1
-        bins[own, 1] += power
-    above, lost, square, error = float(len(coefficients)), 0.0, 0.0, 0.0
-    for place in range(len(bins)):
-        if bins[place, 0]:
-            above, lost = above - bins[place, 0], lost + bins[place, 1]
-            edge = float(np.int32(place + 1 << BIN_SHIFT).view(np.float32))
-            following = lost + 0.2 * edge * above
-            if following > budget:
-                return math.sqrt(square + (edge - square) * (budget - error) / (following - error))
-            square, error = edge, following
-    return math.sqrt(square)
+    powers = np.square(coefficients, dtype=float).astype(np.float32)
+    bins = (powers.view(np.int32) >> BIN_SHIFT).astype(np.intp)
+    counts = np.bincount(bins)
+    used = np.flatnonzero(counts)
+    edges = (used + 1 << BIN_SHIFT).astype(np.int32).view(np.float32).astype(float)
+    lost, above = np.bincount(bins, powers)[used].cumsum(), len(bins) - counts[used].cumsum()
+    squares, errors = np.append(0, edges), np.append(0, lost + 0.2 * edges * above)
+    if (errors <= budget).all():
+        return math.sqrt(squares[-1])
+    beyond = int(np.argmax(errors > budget))
+    pair = slice(max(beyond - 1, 0), beyond + 1)
+    return math.sqrt(np.interp(budget, errors[pair], squares[pair]))
 
 
 def expected_step(coefficients: IntArray, budget: float) -> float:
     """Estimate the step at which `coefficients` lose `budget`, a squared error in ADC units."""
-    threshold = _threshold(coefficients, budget * 4.0**FRACTION, np.zeros((1 << 31 - BIN_SHIFT, 2)))
+    threshold = _threshold(coefficients, budget * 4.0**FRACTION)
     return min(max(threshold / 1.15, SMALLEST_STEP), LARGEST_STEP)
 
 

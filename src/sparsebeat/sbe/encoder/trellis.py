@@ -12,11 +12,11 @@ import numpy as np
 
 from sparsebeat._support.arrays import Array, IntArray
 from sparsebeat._support.compiling import kernel
+from sparsebeat._support.simd import if_less, less_bits, load, picked
 from sparsebeat.sbe.format import wavelet
 from sparsebeat.sbe.format.pyramid import Pyramid
 from sparsebeat.sbe.format.series import NEXT_STATE
 from sparsebeat.sbe.format.wavelet import Band
-from sparsebeat.solvers.lanes import if_less, less_bits, load, picked
 
 PRICE = 0.34
 """λ: the squared error that one bit is worth, in squared steps."""

@@ -164,11 +164,14 @@ def code_shapes(stream: Stream, shapes: list[Pyramid], length: int) -> list[Pyra
     return shapes
 
 
-@kernel()
-def _code_labels(state: IntArray, labels: IntArray, classes: int) -> None:
+@kernel(_nrt=False)
+def _code_labels(state: IntArray, labels: IntArray, overall: IntArray, counts: IntArray) -> None:
     """Code each label in unary, counting outcomes after the two labels before it."""
-    overall = np.ones((classes, 2), dtype=np.int64)
-    counts = np.zeros((classes, 3, classes, 2), dtype=np.int64)
+    classes = len(overall)
+    for i in range(overall.size):
+        overall.flat[i] = 1
+    for i in range(counts.size):
+        counts.flat[i] = 0
     last = earlier = 0
     for b in range(len(labels)):
         context = 0 if earlier == last else 1 if earlier == 0 else 2
@@ -188,19 +191,22 @@ def _code_labels(state: IntArray, labels: IntArray, classes: int) -> None:
         labels[b], earlier, last = label, last, label
 
 
-@kernel()
+@kernel(_nrt=False)
 def _follow_rhythm(
-    times: IntArray, errors: IntArray, grids: IntArray, pairs: IntArray, usual: int, reading: bool
+    times: IntArray,
+    errors: IntArray,
+    grids: IntArray,
+    pairs: IntArray,
+    usual: int,
+    reading: bool,
+    zeros: IntArray,
 ) -> None:
     """Turn times into errors of prediction, in units of each beat's grid, or back.
 
     An interval is predicted from the running interval, from a bias for its pair of classes,
     and from the last deviations by normalised least mean squares.
     """
-    biases = np.zeros(MAX_CLASSES**2, dtype=np.int64)
-    visits = np.zeros(MAX_CLASSES**2, dtype=np.int64)
-    past = np.zeros(RHYTHM_ORDER, dtype=np.int64)
-    weights = np.zeros(RHYTHM_ORDER, dtype=np.int64)
+    biases, visits, past, weights = zeros[0], zeros[1], zeros[2], zeros[3]
     weights[0] = 1 << 15
     spread = usual // 16 + 1
     for b in range(1, len(times)):
@@ -243,7 +249,11 @@ def code_beats(stream: Stream, beats: Beats, model: Model, length: int) -> Beats
     if not count:
         return beats
     times, labels = beats.times, beats.labels
-    stream.run(_code_labels, labels, len(model.grids))
+    classes = len(model.grids)
+    # A single class takes no bits, and needs no kernel.
+    if classes > 1:
+        room = np.empty((classes, 2), np.int64), np.empty((classes, 3, classes, 2), np.int64)
+        stream.run(_code_labels, labels, *room)
 
     grids, pairs = np.array(model.grids)[labels], beats.pairs
     times[0] = stream.signed(times[0])
@@ -252,11 +262,12 @@ def code_beats(stream: Stream, beats: Beats, model: Model, length: int) -> Beats
     opening = np.maximum(np.diff(times[:33]), 0)
     usual = TICKS * stream.number(int(np.median(opening)) // TICKS if count > 1 else 0, 1 << 22)
     errors = np.zeros(count, dtype=np.int64)
+    zeros = np.zeros((2, 4, MAX_CLASSES**2), dtype=np.int64)
     if not stream.reading:
-        _follow_rhythm(times, errors, grids, pairs, usual, False)
+        _follow_rhythm(times, errors, grids, pairs, usual, False, zeros[0])
     side = Side(fine_slot=pairs[1:], coarse_slot=labels[1:])
     errors[1:] = code_integers(stream, errors[1:], Kind.TIMING, side)
-    _follow_rhythm(times, errors, grids, pairs, usual, True)
+    _follow_rhythm(times, errors, grids, pairs, usual, True, zeros[1])
     return beats
 
 
