@@ -55,11 +55,10 @@ def largest_first(coefficients: Array, terms: int | None = None) -> IntArray:
     return np.take_along_axis(some, np.argsort(np.take_along_axis(keys, some, -1), axis=-1), -1)
 
 
-def keep_largest(coefficients: Array, terms: int) -> Array:
-    """Return the coefficients with all but the largest `terms` of each row zeroed."""
-    kept = coefficients.copy()
-    np.put_along_axis(kept, largest_first(coefficients)[..., terms:], 0, axis=-1)
-    return kept
+def keep_largest(coefficients: Array, terms: int | IntArray) -> Array:
+    """Return the coefficients with all but the largest `terms` zeroed; one count, or one a row."""
+    ranks = np.argsort(largest_first(coefficients))
+    return np.where(ranks < np.expand_dims(terms, -1), coefficients, 0)
 
 
 def terms_by_synthesis(method: Representation, windows: Array, budgets: Array) -> IntArray:

@@ -29,7 +29,8 @@ def initial_atoms(signals: Array, atoms: int, rng: np.random.Generator) -> Array
     candidates = np.flatnonzero(energy(signals) > 0)
     if len(candidates) < atoms:
         raise TooLittleDataError(
-            f"{atoms} atoms need at least as many training signals; there are {len(candidates)}."
+            f"{atoms} atoms need at least as many training signals; there are {len(candidates)}. "
+            "Ask for fewer atoms, or give more signals that are not zero."
         )
     return unit_rows(signals[rng.choice(candidates, atoms, replace=False)])
 

@@ -1,12 +1,12 @@
 """Recovery by BSBL-BO, the usual baseline of compressed sensing for ECG."""
 
 from dataclasses import dataclass
-from numbers import Integral, Real
+from numbers import Real
 
-import numpy as np
 from scipy.fft import dct, idct
 
 from sparsebeat._support.arrays import Array
+from sparsebeat._support.checks import check_non_negative, check_whole
 from sparsebeat.errors import InputError
 from sparsebeat.methods import Recovery
 from sparsebeat.solvers.bsbl import bsbl_bo
@@ -30,13 +30,10 @@ class BsblDecoder:
     def __post_init__(self) -> None:
         if self.domain not in ("time", "dct"):
             raise InputError(f"domain must be 'time' or 'dct', not {self.domain!r}.")
-        for name, value in (("block", self.block), ("iterations", self.iterations)):
-            if not (isinstance(value, Integral) and value >= 1):
-                raise InputError(f"{name} must be a whole number above 0, not {value!r}.")
+        check_whole(1, block=self.block, iterations=self.iterations)
+        check_non_negative(noise=self.noise)
         if not (isinstance(self.correlation, Real) and -1 < self.correlation < 1):
             raise InputError(f"correlation must lie between -1 and 1, not {self.correlation!r}.")
-        if not (isinstance(self.noise, Real) and 0 <= self.noise < np.inf):
-            raise InputError(f"noise must be a finite number of at least 0, not {self.noise!r}.")
 
     def recover(self, y: Array, phi: Array, fs: float) -> Recovery:
         """Recover each window by itself."""

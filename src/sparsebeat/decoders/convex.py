@@ -2,14 +2,15 @@
 
 import math
 from dataclasses import dataclass
-from numbers import Integral, Real
+from numbers import Integral
 
 import numpy as np
 import pywt
 
 from sparsebeat._support.arrays import Array, IntArray
+from sparsebeat._support.checks import check_non_negative
+from sparsebeat.bases.conditioning import balancing_gains, check_stable, default_level
 from sparsebeat.bases.wavelets import PERIODIC, band_slices, filter_bank, idwt
-from sparsebeat.decoders.basis import balancing_gains, check_stable, default_level
 from sparsebeat.errors import InputError
 from sparsebeat.methods import Recovery
 from sparsebeat.solvers.l1 import GAP, MAX_ITERATIONS, L1Solver
@@ -90,12 +91,6 @@ class WaveletL1:
         return Recovery(signals, solution.converged)
 
 
-def _check_numbers(**options: object) -> None:
-    for name, value in options.items():
-        if not (isinstance(value, Real) and 0 <= float(value) < math.inf):
-            raise InputError(f"{name} must be a finite number of at least 0, not {value!r}.")
-
-
 def _penalty(noise: float, phi: Array) -> float:
     """Return λ for a matrix of any gain: the paper's has columns of norm 1."""
     return universal_penalty(noise, phi.shape[1]) * float(np.sum(phi**2)) / phi.shape[1]
@@ -117,7 +112,7 @@ class BasisPursuitDecoder:
 
     def __post_init__(self) -> None:
         check_stable(self.wavelet, dual=True)
-        _check_numbers(gap=self.gap)
+        check_non_negative(gap=self.gap)
 
     def recover(self, y: Array, phi: Array, fs: float) -> Recovery:
         """Turn (windows, m) measurements into (windows, n) signals."""
@@ -136,7 +131,7 @@ class BpdnDecoder:
 
     def __post_init__(self) -> None:
         check_stable(self.wavelet, dual=True)
-        _check_numbers(noise_mv=self.noise_mv, gap=self.gap)
+        check_non_negative(noise_mv=self.noise_mv, gap=self.gap)
 
     def recover(self, y: Array, phi: Array, fs: float) -> Recovery:
         """Turn (windows, m) measurements into (windows, n) signals."""
@@ -161,7 +156,7 @@ class WeightedL1Decoder:
 
     def __post_init__(self) -> None:
         check_stable(self.wavelet)
-        _check_numbers(alpha=self.alpha, noise_mv=self.noise_mv, gap=self.gap)
+        check_non_negative(alpha=self.alpha, noise_mv=self.noise_mv, gap=self.gap)
         if self.alpha > LARGEST_ALPHA:
             raise InputError(f"alpha must be at most {LARGEST_ALPHA}, not {self.alpha}.")
 

@@ -4,7 +4,6 @@ Both know of ECG only what the prior holds. `sensing.design` has the method.
 """
 
 from functools import cache
-from numbers import Integral
 from os import PathLike
 
 import numpy as np
@@ -12,6 +11,7 @@ from scipy.linalg import block_diag
 from threadpoolctl import threadpool_limits
 
 from sparsebeat._support.arrays import Array, BoolArray, IntArray
+from sparsebeat._support.checks import check_whole
 from sparsebeat.decoders.prior import RATE, WIDTH, Prior, check_rate, load_prior
 from sparsebeat.decoders.regridding import interpolation
 from sparsebeat.errors import InputError
@@ -84,9 +84,8 @@ def design_pattern(
 
 
 def _check(m: int, n: int, fs: float, seed: int) -> None:
-    for name, value, least in (("m", m, 1), ("n", n, 1), ("seed", seed, 0)):
-        if isinstance(value, bool) or not isinstance(value, Integral) or value < least:
-            raise InputError(f"{name} must be a whole number of at least {least}, not {value!r}.")
+    check_whole(1, m=m, n=n)
+    check_whole(0, seed=seed)
     if m > n:
         raise InputError(f"m must be at most n: {n} samples cannot give {m} independent numbers.")
     if n > LONGEST:

@@ -11,9 +11,10 @@ import numpy as np
 from scipy.sparse import csr_array
 
 from sparsebeat._support.arrays import Array, IntArray
+from sparsebeat._support.checks import check_whole
+from sparsebeat.bases.conditioning import balancing_gains, check_stable, default_level
 from sparsebeat.bases.wavelet_counting import sparse_atoms
 from sparsebeat.bases.wavelets import PERIODIC, band_slices, idwt
-from sparsebeat.decoders.basis import balancing_gains, check_stable, default_level
 from sparsebeat.errors import InputError
 from sparsebeat.methods import Recovery
 from sparsebeat.metrics import energy
@@ -160,8 +161,8 @@ class OmpDecoder(_Pursuit):
     def __post_init__(self) -> None:
         super().__post_init__()
         check_stable(self.wavelet, dual=True)
-        if self.atoms is not None and not (isinstance(self.atoms, Integral) and self.atoms >= 1):
-            raise InputError(f"atoms must be a whole number above 0, not {self.atoms!r}.")
+        if self.atoms is not None:
+            check_whole(1, atoms=self.atoms)
 
     def plan(self, m: int, length: int) -> list[Stage]:
         """Return one stage without restriction."""

@@ -11,10 +11,10 @@ from typing import Any
 import numpy as np
 import pandas as pd
 
+from sparsebeat import sparse
 from sparsebeat._support.arrays import Array, BoolArray
 from sparsebeat._support.seeds import generator
-from sparsebeat.bases.klt import klt_basis
-from sparsebeat.bases.ksvd import ksvd, unit_rows
+from sparsebeat.bases.ksvd import unit_rows
 from sparsebeat.bases.online_dictionary import online_dictionary
 from sparsebeat.errors import InputError, TooLittleDataError
 from sparsebeat.study.data.snippets import Snippets
@@ -48,20 +48,29 @@ def centred(beats: Array) -> Array:
 
 def train_klt(snippets: Snippets, settings: dict[str, Any], seed: int, split: str) -> Outputs:
     """Learn a KLT basis."""
-    return _train("klt", klt_basis, settings["min_beats"], snippets, split, seed)
+
+    def learn(beats: Array) -> Array:
+        return sparse.KLT().fit(beats).components_
+
+    return _train("klt", learn, settings["min_beats"], snippets, split, seed)
 
 
 def train_ksvd(snippets: Snippets, settings: dict[str, Any], seed: int, split: str) -> Outputs:
     """Learn a K-SVD dictionary."""
-
     learn = partial(learn_ksvd, settings=settings, rng=generator(seed, "ksvd", split))
     return _train("ksvd", learn, settings["atoms"], snippets, split, seed)
 
 
 def learn_ksvd(beats: Array, settings: dict[str, Any], rng: np.random.Generator) -> Array:
     """Return the atoms that K-SVD learns from beats of mean 0 and norm 1."""
-    error = 1 - settings["target"]
-    return ksvd(beats, settings["atoms"], settings["iterations"], rng, error, settings["max_atoms"])
+    model = sparse.KSVD(
+        settings["atoms"],
+        n_nonzero_coefs=settings["max_atoms"],
+        tol=1 - settings["target"],
+        max_iter=settings["iterations"],
+        random_state=rng,
+    )
+    return model.fit(beats).components_
 
 
 def train_online(snippets: Snippets, settings: dict[str, Any], seed: int, split: str) -> Outputs:

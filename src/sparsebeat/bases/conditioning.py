@@ -1,4 +1,4 @@
-"""The wavelet transform in which a decoder looks for few coefficients."""
+"""Set up any wavelet, at any length, so that an ECG has few large coefficients in it."""
 
 import math
 from functools import lru_cache

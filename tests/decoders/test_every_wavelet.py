@@ -6,7 +6,7 @@ import pywt
 
 from sparsebeat import InputError, metrics, recover
 from sparsebeat._support.seeds import generator
-from sparsebeat.decoders.basis import balancing_gains, default_level
+from sparsebeat.bases.conditioning import balancing_gains, default_level
 
 METHODS = ["bp", "bpdn", "weighted_l1", "tomp", "omp"]
 UNSTABLE = {"rbio3.1": METHODS, "bior3.1": ["bp", "bpdn", "omp"]}
