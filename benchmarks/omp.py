@@ -21,7 +21,7 @@ from timing import module_of, race
 from sparsebeat import read_record
 from sparsebeat._support.arrays import Array
 from sparsebeat._support.seeds import generator
-from sparsebeat.bases.wavelets import synthesis_matrix
+from sparsebeat.bases.wavelet_counting import sparse_atoms
 from sparsebeat.decoders import greedy
 from sparsebeat.metrics import energy, r2
 from sparsebeat.sensing.matrices import sparse_gaussian
@@ -43,7 +43,7 @@ def show(case: str, x: Array, results: dict[str, tuple[float, Any]]) -> None:
 
 def compare_omp(case: str, x: Array, phi: Array, count: int, released: Any) -> None:
     length = x.shape[1]
-    y, atoms = x @ phi.T, phi @ synthesis_matrix(length, "db4")
+    y, atoms = x @ phi.T, phi @ sparse_atoms(length, "db4").toarray()
     norms = np.maximum(np.linalg.norm(atoms, axis=0), 1e-6)
     atoms, y = (atoms / norms).astype(np.float32, order="F"), y.astype(np.float32)
     gram, correlations = atoms.T @ atoms, y @ atoms

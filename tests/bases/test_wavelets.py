@@ -5,6 +5,7 @@ from hypothesis import given
 from hypothesis import strategies as st
 
 from sparsebeat.bases import wavelets
+from sparsebeat.bases.wavelet_counting import sparse_atoms
 from sparsebeat.errors import InputError
 
 EXACT = [name for name in pywt.wavelist(kind="discrete") if name != "dmey"]
@@ -29,19 +30,17 @@ def test_the_bands_are_those_of_pywavelets(ecg, length, mode):
 
 @pytest.mark.parametrize("length", [128, 125])
 def test_the_synthesis_matrix_undoes_the_transform(ecg, length):
-    matrix = wavelets.synthesis_matrix(length, "bior4.4")
+    matrix = sparse_atoms(length, "bior4.4")
     np.testing.assert_allclose(
         matrix @ wavelets.dwt(ecg[:length], "bior4.4"), ecg[:length], atol=1e-9
     )
-    first = wavelets.synthesis_matrix(length, "bior4.4", columns=9)
-    np.testing.assert_array_equal(first, matrix[:, :9])
 
 
 @pytest.mark.parametrize(
     ("name", "length"), [("db4", 128), ("db4", 126), ("coif2", 128), ("bior2.2", 64), ("dmey", 128)]
 )
 def test_a_transform_is_called_orthonormal_only_if_its_matrix_is(name, length):
-    matrix = wavelets.synthesis_matrix(length, name)
+    matrix = sparse_atoms(length, name).toarray()
     orthonormal = np.allclose(matrix.T @ matrix, np.eye(matrix.shape[1]))
     assert wavelets.is_orthonormal(length, name) == orthonormal
 

@@ -11,7 +11,7 @@ from sparsebeat.codecs.checksum import seal
 from sparsebeat.codecs.dictionary import DictionaryCodec
 from sparsebeat.codecs.dictionary_files import FORMS, read_model, to_hdf5, to_huffman
 from sparsebeat.codecs.dictionary_model import Pursuit, largest_within, quantise, reconstruct
-from sparsebeat.codecs.huffman import encode_integers
+from sparsebeat.codecs.huffman import encode_strings
 from sparsebeat.errors import InputError
 from sparsebeat.metrics import prd0
 from sparsebeat.records.record import Channel
@@ -98,7 +98,7 @@ def test_a_damaged_file_is_refused(model, form):
 def test_files_of_another_kind_are_refused():
     buffer = io.BytesIO()
     h5py.File(buffer, "w").close()
-    for blob in (seal(buffer.getvalue()), encode_integers([1, 2])):
+    for blob in (seal(buffer.getvalue()), encode_strings([[1, 2]])):
         with pytest.raises(InputError, match="no wavelet-dictionary file"):
             CODEC.decode(blob)
 

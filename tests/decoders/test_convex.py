@@ -3,14 +3,13 @@ import pytest
 
 from sparsebeat import metrics
 from sparsebeat._support.seeds import generator
-from sparsebeat.bases.wavelets import idwt, synthesis_matrix
+from sparsebeat.bases.wavelets import idwt
 from sparsebeat.decoders.convex import (
     BasisPursuitDecoder,
     BpdnDecoder,
     WeightedL1Decoder,
     decay_weights,
     scales,
-    sensed_atoms,
 )
 from sparsebeat.errors import InputError
 from sparsebeat.sensing.matrices import bernoulli, sparse_binary
@@ -73,11 +72,3 @@ def test_weighting_beats_bpdn_on_real_ecg_at_any_gain_of_the_matrix(ecg):
 def test_an_impossible_option_is_named(option):
     with pytest.raises(InputError, match=next(iter(option))):
         WeightedL1Decoder(**option).recover(np.ones((1, 8)), np.eye(8, 16), 360)
-
-
-@pytest.mark.parametrize("wavelet", ["db4", "bior4.4", "rbio3.1"])
-@pytest.mark.parametrize("level", [0, 3, 6])
-def test_the_fast_transform_of_a_matrix_is_its_product_with_the_basis(wavelet, level):
-    phi = generator(0, "atoms").normal(size=(5, 64))
-    expected = phi @ synthesis_matrix(64, wavelet, level)
-    np.testing.assert_allclose(sensed_atoms(phi, wavelet, level), expected, atol=1e-10)

@@ -5,7 +5,7 @@ from hypothesis import strategies as st
 from sklearn.linear_model import orthogonal_mp
 
 from sparsebeat._support.seeds import generator
-from sparsebeat.bases.wavelets import synthesis_matrix
+from sparsebeat.bases.wavelet_counting import sparse_atoms
 from sparsebeat.errors import InputError
 from sparsebeat.metrics import energy
 from sparsebeat.sensing.patterns import random_pattern
@@ -54,7 +54,7 @@ def test_tomp_with_one_unrestricted_stage_is_the_omp_of_scikit_learn():
 @pytest.mark.parametrize(("precision", "tolerance"), [(np.float64, 1e-9), (np.float32, 1e-4)])
 def test_stages_end_as_in_the_textbook_algorithm_on_sampled_ecg(ecg, precision, tolerance):
     pattern = random_pattern(1024, 2, generator(1))
-    atoms, y = synthesis_matrix(1024, "db4")[pattern], ecg[:6144].reshape(6, 1024)[:, pattern]
+    atoms, y = sparse_atoms(1024, "db4").toarray()[pattern], ecg[:6144].reshape(6, 1024)[:, pattern]
     stages = [Stage(25, 0.8, 20), Stage(50, 0.9, 20), Stage(125, 0.99, 23), Stage(375, 1.0, 10)]
     expected = np.array([textbook_tomp(atoms, each, stages) for each in y])
     assert len(set(np.count_nonzero(expected, axis=1))) > 1

@@ -8,7 +8,7 @@ import pywt
 
 from sparsebeat._support.arrays import Array
 from sparsebeat.bases.wavelet_counting import sparse_atoms
-from sparsebeat.bases.wavelets import PERIODIC, deepest_level, filter_bank
+from sparsebeat.bases.wavelets import deepest_level, filter_bank
 from sparsebeat.errors import InputError
 
 MOST_COARSE = 16
@@ -49,6 +49,6 @@ def balancing_gains(length: int, wavelet: str, level: int) -> Array:
     atoms short. A decoder that treats all coefficients alike would then build the baseline from
     details. The factors are rounded, which leaves a nearly orthonormal basis as it is.
     """
-    norms = np.sqrt(sparse_atoms(length, wavelet, level, PERIODIC).power(2).sum(axis=0))
+    norms = np.sqrt(sparse_atoms(length, wavelet, level).power(2).sum(axis=0))
     largest = np.maximum.accumulate(norms[::-1])[::-1]
     return np.round(largest / np.maximum(norms, SMALLEST_NORM), 1).clip(min=1)

@@ -30,7 +30,9 @@ def _upsampler(taps: list[float], inputs: int, outputs: int, mode: str) -> spars
     return sparse.csc_array((values[inside], (rows[inside], columns[inside])), (outputs, inputs))
 
 
-def sparse_atoms(length: int, wavelet: str, level: int | None, mode: str) -> sparse.csc_array:
+def sparse_atoms(
+    length: int, wavelet: str, level: int | None = None, mode: str = wavelets.PERIODIC
+) -> sparse.csc_array:
     """Return the sparse matrix whose product with the coefficients is `wavelets.idwt`."""
     bank = wavelets.filter_bank(wavelet)
     approximation = sparse.eye_array(length, format="csc")

@@ -88,21 +88,6 @@ def idwt(
     return signals[..., :length]
 
 
-@lru_cache(maxsize=4)
-def synthesis_matrix(
-    length: int, wavelet: str, level: int | None = None, columns: int | None = None
-) -> Array:
-    """Return Ψ, (length, coefficients), with x = Ψ @ dwt(x), or only its first `columns`.
-
-    The result is cached and read-only. Each column is contiguous in memory.
-    """
-    count = band_slices(length, wavelet, level)[-1].stop
-    units = np.eye(count if columns is None else min(columns, count), count)
-    matrix = np.ascontiguousarray(idwt(units, length, wavelet, level)).T
-    matrix.flags.writeable = False
-    return matrix
-
-
 def is_orthonormal(
     length: int, wavelet: str, level: int | None = None, mode: str = PERIODIC
 ) -> bool:

@@ -25,19 +25,6 @@ MAX_VALUES = 2**31
 """A string of one repeated value takes no bits, so its stated length needs a bound."""
 
 
-def encode_integers(values: ArrayLike) -> bytes:
-    """Return a self-contained, checksummed blob for one string of integers."""
-    return encode_strings([values])
-
-
-def decode_integers(blob: bytes) -> IntArray:
-    """Return the int64 values in a blob of `encode_integers`, or refuse it as damaged."""
-    strings, _ = decode_strings(blob)
-    if len(strings) != 1:
-        raise InputError(f"The data holds {len(strings)} strings of integers instead of one.")
-    return strings[0]
-
-
 def encode_strings(strings: Sequence[ArrayLike], header: bytes = b"") -> bytes:
     """Pack `header` and several strings, each with its own table, under one CRC-32."""
     return seal(_varints(len(header)) + header + b"".join(map(_encode_string, strings)))

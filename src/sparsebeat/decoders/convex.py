@@ -5,12 +5,12 @@ from dataclasses import dataclass
 from numbers import Integral
 
 import numpy as np
-import pywt
 
 from sparsebeat._support.arrays import Array, IntArray
 from sparsebeat._support.checks import check_non_negative
 from sparsebeat.bases.conditioning import balancing_gains, check_stable, default_level
-from sparsebeat.bases.wavelets import PERIODIC, band_slices, filter_bank, idwt
+from sparsebeat.bases.wavelet_counting import sparse_atoms
+from sparsebeat.bases.wavelets import band_slices, idwt
 from sparsebeat.errors import InputError
 from sparsebeat.methods import Recovery
 from sparsebeat.solvers.l1 import GAP, MAX_ITERATIONS, L1Solver
@@ -40,15 +40,6 @@ def decay_weights(scale: IntArray, alpha: float) -> Array:
     return np.where(scale > 0, 2 ** (scale * alpha / 2), 0)
 
 
-def sensed_atoms(phi: Array, wavelet: str, level: int) -> Array:
-    """Return ΦΨ, as the transform of Φ's rows by the synthesis filters. 2^level must divide n."""
-    transposed = pywt.Wavelet(filter_bank=filter_bank(wavelet).inverse_filter_bank)
-    bands = [np.array(phi, dtype=float)]
-    for _ in range(level):
-        bands[:1] = pywt.dwt(bands[0], transposed, PERIODIC)
-    return np.concatenate(bands, axis=1)
-
-
 class WaveletL1:
     """l1 recovery in one wavelet basis from one sensing matrix, factorised once.
 
@@ -73,7 +64,7 @@ class WaveletL1:
             )
         padded = -(-self._length // 2**level) * 2**level
         self._basis: tuple[int, str, int] = (padded, wavelet, level)
-        matrix = sensed_atoms(np.pad(phi, ((0, 0), (0, padded - self._length))), wavelet, level)
+        matrix = phi @ sparse_atoms(*self._basis)[: self._length]
         weights = 1 / balancing_gains(*self._basis) if balanced else None
         if alpha is not None:
             weights = decay_weights(scales(*self._basis), alpha)

@@ -14,7 +14,7 @@ from sparsebeat._support.arrays import Array, IntArray
 from sparsebeat._support.checks import check_whole
 from sparsebeat.bases.conditioning import balancing_gains, check_stable, default_level
 from sparsebeat.bases.wavelet_counting import sparse_atoms
-from sparsebeat.bases.wavelets import PERIODIC, band_slices, idwt
+from sparsebeat.bases.wavelets import band_slices, idwt
 from sparsebeat.errors import InputError
 from sparsebeat.methods import Recovery
 from sparsebeat.metrics import energy
@@ -58,7 +58,7 @@ def sparse_basis(length: int, wavelet: str, level: int, columns: int) -> TiledBa
             f"OMP and TOMP take windows of up to {LONGEST_WINDOW} samples, not {length}. "
             "Measure shorter windows."
         )
-    return TiledBasis(csr_array(sparse_atoms(length, wavelet, level, PERIODIC)[:, :columns]))
+    return TiledBasis(csr_array(sparse_atoms(length, wavelet, level)[:, :columns]))
 
 
 @dataclass(frozen=True)

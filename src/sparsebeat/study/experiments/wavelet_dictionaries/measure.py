@@ -48,7 +48,6 @@ def measure(dataset: Dataset, settings: dict[str, Any], batch: Batch) -> Outputs
     named = [str(name) for name in settings["examples"]["records"]]
     shown = sorted(signals, key=lambda name: name not in named)[: len(named)]
     rows, examples = [], []
-    originals = {name: _Original(signal) for name, signal in signals.items()}
     for kind, design, points in work:
         samples = [_sample(x, design.length, settings["search_segments"]) for x in signals.values()]
         targets = _find_targets(design, samples, points)
@@ -60,7 +59,7 @@ def measure(dataset: Dataset, settings: dict[str, Any], batch: Batch) -> Outputs
                 setting = labels | point._asdict() | {"target": targets[point], "record": record}
                 model = pursuit.model(targets[point], point.step)
                 files = {form: FORMS[form](model) for form in FORMS_OF[point.part]}
-                scores, decoded = originals[record].score(files, settings["adc"]["bits"])
+                scores, decoded = _score(signal, files, settings["adc"]["bits"])
                 rows += [setting | row for row in scores]
                 if featured and point.part == "comparison" and record in shown:
                     examples.append(_example(dataset, record, signal, decoded, settings))
@@ -158,38 +157,31 @@ def _find_targets(
     }
 
 
-class _Original:
-    """A record, to score files against."""
-
-    def __init__(self, signal: IntArray) -> None:
-        self.signal = signal
-        self.energies = np.array([metrics.energy(signal), metrics.centred_energy(signal)])
-
-    def score(self, files: dict[str, bytes], bits: int) -> tuple[list[dict[str, Any]], IntArray]:
-        """Return each form's metrics, from its bytes alone, and what the files decode to."""
-        model, *others = map(read_model, files.values())
-        if any(other != model for other in others):
-            raise RuntimeError("The forms of one model decode differently.")
-        decoded, samples = reconstruct(model), len(self.signal)
-        error = metrics.squared_error(self.signal, decoded)
-        prd0, prdn = 100 * np.sqrt(error / np.where(self.energies > 0, self.energies, np.nan))
-        rows = []
-        for form, file in files.items():
-            ratio = float(metrics.compression_ratio(samples, bits, len(file)))
-            rows.append(
-                {
-                    "form": form,
-                    "samples": samples,
-                    "atoms": model.atoms,
-                    "bytes": len(file),
-                    "prd0": prd0,
-                    "prdn": prdn,
-                    "sr": float(metrics.sparsity_ratio(samples, model.atoms)),
-                    "cr": ratio,
-                    "qs": float(metrics.quality_score(ratio, prd0)) if prd0 else np.nan,
-                }
-            )
-        return rows, decoded
+def _score(
+    signal: IntArray, files: dict[str, bytes], bits: int
+) -> tuple[list[dict[str, Any]], IntArray]:
+    """Return each form's metrics, from its bytes alone, and what the files decode to."""
+    model, *others = map(read_model, files.values())
+    if any(other != model for other in others):
+        raise RuntimeError("The forms of one model decode differently.")
+    decoded, samples, rows = reconstruct(model), len(signal), []
+    prd0, prdn = metrics.prd0(signal, decoded), metrics.prdn(signal, decoded)
+    for form, file in files.items():
+        ratio = float(metrics.compression_ratio(samples, bits, len(file)))
+        rows.append(
+            {
+                "form": form,
+                "samples": samples,
+                "atoms": model.atoms,
+                "bytes": len(file),
+                "prd0": prd0,
+                "prdn": prdn,
+                "sr": float(metrics.sparsity_ratio(samples, model.atoms)),
+                "cr": ratio,
+                "qs": float(metrics.quality_score(ratio, prd0)) if prd0 else np.nan,
+            }
+        )
+    return rows, decoded
 
 
 def _example(
