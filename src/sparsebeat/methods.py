@@ -23,7 +23,25 @@ class Representation(Protocol):
 
 
 class Recovery(NamedTuple):
-    """Recovered windows, and for an iterative solver which of them converged."""
+    """What a decoder's `recover` returns to the study.
+
+    Parameters
+    ----------
+    signals : ndarray of shape (windows, n)
+        The recovered windows, in mV.
+    converged : ndarray of bool of shape (windows,), optional
+        For an iterative solver, the windows on which it converged.
+
+    Examples
+    --------
+    >>> import numpy as np
+    >>> from sparsebeat import Recovery
+    >>> class LeastNorm:
+    ...     def recover(self, y, phi, fs):
+    ...         return Recovery(y @ np.linalg.pinv(phi).T)
+    >>> LeastNorm().recover(np.array([[4.0]]), np.ones((1, 2)), fs=360).signals
+    array([[2., 2.]])
+    """
 
     signals: Array
     converged: BoolArray | None = None

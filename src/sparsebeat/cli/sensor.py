@@ -13,14 +13,14 @@ C_SUFFIXES = (".h", ".c")
 
 
 def design(
-    m: Annotated[int, typer.Argument(metavar="M", help="The measurements of a window.")],
-    n: Annotated[int, typer.Argument(metavar="N", help="The samples in a window.")],
+    m: Annotated[int, typer.Argument(metavar="M", help="The measurements per window.")],
+    n: Annotated[int, typer.Argument(metavar="N", help="The samples per window.")],
     output: Annotated[
         Path, typer.Option("--output", "-o", help="A .csv file, or a .h or .c file for a C array.")
     ],
     fs: Annotated[float, typer.Option(help="The sensor's rate in Hz.")] = 360,
     pattern: Annotated[
-        bool, typer.Option("--pattern", help="Choose M samples to keep, instead of M sums.")
+        bool, typer.Option("--pattern", help="Design a sampling pattern: M samples to keep.")
     ] = False,
     prior: Annotated[
         Path | None, typer.Option(help="A prior that the rule train_prior made.")
@@ -28,7 +28,7 @@ def design(
     seed: Annotated[int, typer.Option(help="Picks the random start.")] = 0,
     force: Annotated[bool, typer.Option("--force", help="Replace an existing file.")] = False,
 ) -> None:
-    """Design what a sensor measures: a matrix of -1, 0 and 1, or a sampling pattern."""
+    """Design a ternary sensing matrix for compressed sensing, or a sampling pattern."""
     from sparsebeat.decoders.design import design_matrix, design_pattern
 
     suffix = output.suffix.lower()
@@ -45,8 +45,8 @@ def design(
         matrix = design_matrix(m, n, fs, prior, seed)
         rows = matrix.tolist()
         about = (
-            f"{m} sums of every {n} samples at {fs:g} Hz, y[i] = sum of phi[i][j] * x[j]. "
-            f"They take {abs(matrix).sum() / n:.1f} additions a sample."
+            f"{m} measurements of every {n} samples at {fs:g} Hz, y[i] = sum of phi[i][j] * x[j]. "
+            f"They take {abs(matrix).sum() / n:.1f} additions per sample."
         )
     lines = [",".join(map(str, row)) for row in rows]
     write_text(

@@ -1,4 +1,4 @@
-"""The lossless peers: general coders that take one lead at a time, with the limb leads' sums."""
+"""The lossless peers: general coders of one lead at a time, and the limb leads' identities."""
 
 import bz2
 import shutil

@@ -25,31 +25,41 @@ LEAK = 1e-2
 BLOCK_SECONDS = 0.75
 """A window is designed in blocks of about this length, since a block holds one beat."""
 PER_SECOND, LOUDNESS, CONFUSION = (22.5, 36.5, 54), (1.4, 8, 8), (0.4, 0.7, 0)
-"""With few measurements per second the complexes must be found first, and with more they can be
-drawn: their variance counts `LOUDNESS` times. With many, none is misplaced."""
+"""With few measurements per second the complexes must first be located, and with more their
+shape matters: their variance counts `LOUDNESS` times."""
 LONGEST = 8192
 
 
 def design_matrix(
     m: int, n: int, fs: float = 360, prior: Prior | str | PathLike[str] | None = None, seed: int = 0
 ) -> IntArray:
-    """Design a measurement matrix for the learned decoder, with which a sensor only adds.
+    """Design a ternary sensing matrix for the learned decoder.
 
-    Keep the result: the sensor and the receiver must hold the very same matrix, and another
-    release may design another.
+    Store the result: sensor and receiver need the same matrix, and another release may design
+    another.
 
-    Args:
-        m: the measurements of a window, from 1 to n.
-        n: the samples in a window, at most 8192.
-        fs: their rate in Hz.
-        prior: a file that the rule `train_prior` made; by default the shipped prior.
-        seed: picks the random start; each gives another matrix.
+    Parameters
+    ----------
+    m, n : int
+        The measurements per window and the window's length, with 1 ≤ m ≤ n ≤ 8192.
+    fs : float, default 360
+        The sampling rate in Hz.
+    prior : path, optional
+        A file that the rule `train_prior` made; by default the shipped prior.
+    seed : int, default 0
+        Chooses the random start of the design.
 
-    Returns:
-        (m, n) integers, each -1, 0 or 1, in independent rows.
+    Returns
+    -------
+    ndarray of shape (m, n)
+        Independent rows of -1, 0 and 1, which a sensor applies without multiplying.
 
-    Raises:
-        InputError: if an argument cannot be used. The message names the cause.
+    Examples
+    --------
+    >>> from sparsebeat import design_matrix
+    >>> phi = design_matrix(16, 64)
+    >>> phi.shape, sorted(set(phi.ravel().tolist()))
+    ((16, 64), [-1, 0, 1])
     """
     _check(m, n, fs, seed)
     model, rng = _signal_model(load_prior(prior).plain), np.random.default_rng(seed)
@@ -72,10 +82,30 @@ def design_matrix(
 def design_pattern(
     m: int, n: int, fs: float = 360, prior: Prior | str | PathLike[str] | None = None, seed: int = 0
 ) -> IntArray:
-    """Design which m of every n samples a sensor keeps; the arguments are `design_matrix`'s.
+    """Design a sampling pattern: which m of every n samples a sensor keeps.
 
-    Returns:
+    Parameters
+    ----------
+    m, n : int
+        The kept samples per window and the window's length, with 1 ≤ m ≤ n ≤ 8192.
+    fs : float, default 360
+        The sampling rate in Hz.
+    prior : path, optional
+        A file that the rule `train_prior` made; by default the shipped prior.
+    seed : int, default 0
+        Chooses the random start of the design.
+
+    Returns
+    -------
+    ndarray of shape (m,)
         The ascending indices. Their matrix, for `recover`, is `np.eye(n)[pattern]`.
+
+    Examples
+    --------
+    >>> import numpy as np
+    >>> from sparsebeat import design_pattern
+    >>> np.eye(64)[design_pattern(16, 64)].shape
+    (16, 64)
     """
     _check(m, n, fs, seed)
     model = _signal_model(load_prior(prior).plain)

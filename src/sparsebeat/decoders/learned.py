@@ -20,7 +20,7 @@ from sparsebeat.errors import InputError
 from sparsebeat.methods import Recovery
 
 SEGMENT_SECONDS = 64
-"""Windows are decoded together, and lend each other beats, in runs of at most this length."""
+"""Windows are decoded together, and similar beats are sought, in runs of at most this length."""
 
 
 def joined(parts: list[Decoded], n: int) -> Decoded:
@@ -116,13 +116,14 @@ class LinearDecoder(PriorDecoder):
 class LearnedDecoder(PriorDecoder):
     """Recovery under the mixture prior.
 
-    Args:
-        prior: a file that the rule `train_prior` made; by default the shipped prior.
-        noise: the standard deviation of the noise in y, in y's unit; one for each row of phi;
-            or "auto" to estimate one for all rows.
-        adapt: whether beats may borrow from similar ones.
-        delay: no sample's estimate depends on a measurement that ends more than this many
-            seconds after it. By default there is no such limit.
+    Parameters
+    ----------
+    prior, noise
+        As for `Receiver`.
+    adapt : bool, default True
+        Whether similar beats inform each other.
+    delay : float, optional
+        No sample's estimate depends on a measurement that ends more than this many seconds later.
     """
 
     def __init__(

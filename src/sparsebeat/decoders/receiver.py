@@ -15,21 +15,37 @@ from sparsebeat.errors import InputError
 
 
 class Receiver:
-    """Decodes one lead's windows as they arrive, and learns the patient from its past minute.
+    """Recover one lead's windows as their measurements arrive, with a bounded delay.
 
-    All that `push` and `flush` return, joined, equals `recover(y, phi, delay=delay)`.
+    It runs the learned decoder, and adapts to the patient's last minute. All that `push` and
+    `flush` return, joined, equals `recover(y, phi, delay=delay)`.
 
-    Args:
-        phi: the measurement matrix, (m, n).
-        fs: the signal's rate in Hz.
-        delay: the most seconds from a sample to the `push` that returns it, if windows are
-            pushed as they end. It includes the n / fs that a window takes to measure.
-        noise: the s.d. of the noise in y, one for each row of phi, or "auto".
-        prior: a file that the rule `train_prior` made; by default the shipped prior.
-        return_error: whether to return, with the windows, their estimated r.m.s. errors in mV.
+    Parameters
+    ----------
+    phi : array_like of shape (m, n)
+        The sensing matrix.
+    fs : float, default 360
+        The sampling rate in Hz.
+    delay : float, default 3
+        The most seconds from a sample to the `push` that returns it, if windows are pushed as
+        they end. It includes the n / fs that a window takes to measure.
+    noise : float, array_like of shape (m,) or "auto", default 0
+        The standard deviation of the noise in the measurements.
+    prior : path, optional
+        A file that the rule `train_prior` made; by default the shipped prior.
+    return_error : bool, default False
+        Whether to return pairs of the windows and their estimated RMS errors in mV.
 
-    Raises:
-        InputError: if an argument cannot be used. The message names the cause.
+    Examples
+    --------
+    >>> import numpy as np
+    >>> from sparsebeat import Receiver, demo_record
+    >>> x = demo_record().physical[:2560, 0].reshape(10, 256)
+    >>> phi = np.eye(256)[::4]
+    >>> receiver = Receiver(phi, fs=360, delay=3)
+    >>> parts = [receiver.push(phi @ window) for window in x] + [receiver.flush()]
+    >>> np.vstack(parts).shape
+    (10, 256)
     """
 
     def __init__(
@@ -52,10 +68,19 @@ class Receiver:
         self._threads = ThreadpoolController()
 
     def push(self, y: ArrayLike, lost: ArrayLike | None = None) -> Any:
-        """Take the next window's measurements, (m,), or several windows', (windows, m).
+        """Take more measurements, and return the windows that are now due.
 
-        `lost` is True where one did not arrive. Push a window that was lost whole too, so that
-        time goes on. Returns the (windows, n) that are now due, which may be none.
+        Parameters
+        ----------
+        y : array_like of shape (m,) or (windows, m)
+            The measurements of the next window or windows.
+        lost : array_like of bool, optional
+            True where one did not arrive. Push a wholly lost window too, so that time advances.
+
+        Returns
+        -------
+        ndarray of shape (windows, n)
+            The recovered windows, often none.
         """
         values, missing = checked_measurements(y, lost, self._phi)
         measured = self._grid.measurements(np.atleast_2d(values), 0, np.atleast_2d(missing))

@@ -58,28 +58,47 @@ def recover(
     return_error: bool = False,
     **options: Any,
 ) -> Any:
-    """Recover an ECG x from its measurements y = x @ phi.T.
+    """Recover an ECG x from its compressed measurements y = x @ phi.T.
 
-    Args:
-        y: (windows, m), from consecutive windows of one lead in mV; or (m,) for one window.
-        phi: the measurement matrix, (m, n), dense or a SciPy sparse matrix.
-        method: learned, linear, bsbl, weighted_l1, bpdn, bp, tomp, omp, spline or sinc.
-            The last two need a `phi` that keeps samples, with a single 1 in each row.
-        fs: the rate of x in Hz.
-        lost: True for each entry of y that did not arrive, whatever y holds there. A masked
-            array marks them too.
-        return_error: whether to estimate each window's r.m.s. error; for learned only.
-        options: settings of the method, such as `noise="auto"` or `delay=3` for learned.
+    Parameters
+    ----------
+    y : array_like of shape (windows, m) or (m,)
+        The measurements of consecutive windows of one lead in mV.
+    phi : array_like or sparse matrix of shape (m, n)
+        The sensing matrix. For a sampling pattern it is `np.eye(n)[pattern]`.
+    method : str, default "learned"
+        One of learned, linear, bsbl, weighted_l1, bpdn, bp, tomp, omp, spline and sinc. The last
+        two need a sampling pattern.
+    fs : float, default 360
+        The sampling rate of x in Hz.
+    lost : array_like of bool, optional
+        True for each entry of y that did not arrive. A masked array marks them too.
+    return_error : bool, default False
+        Whether to estimate each window's RMS error; for the method learned only.
+    **options
+        Settings of the method, such as `noise="auto"` for learned or `wavelet="sym4"` for tomp.
 
-    Returns:
-        x, (windows, n); or (n,) for one window. A window of which nothing arrived is NaN.
-        With `return_error`, the pair of x and the errors in mV.
+    Returns
+    -------
+    x : ndarray of shape (windows, n) or (n,)
+        The windows. One of which nothing arrived is NaN.
+    errors : ndarray of shape (windows,) or ()
+        Their estimated RMS errors in mV; only with `return_error`.
 
-    Raises:
-        InputError: if an argument cannot be used. The message names the cause.
+    Warns
+    -----
+    RuntimeWarning
+        If the solver did not converge on some windows.
 
-    Warns:
-        RuntimeWarning: if the solver did not converge on some windows.
+    Examples
+    --------
+    >>> import numpy as np
+    >>> from sparsebeat import demo_record, metrics, recover
+    >>> x = demo_record().physical[:2560, 0].reshape(10, 256)
+    >>> phi = np.random.default_rng(0).choice([-1, 1], (96, 256))
+    >>> estimate = recover(x @ phi.T, phi, method="weighted_l1")
+    >>> print(metrics.prdn(x.ravel(), estimate.ravel()) < 15)
+    True
     """
     decoder = make_decoder(method, **options)
     matrix = checked_matrix(phi)

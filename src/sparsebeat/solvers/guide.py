@@ -39,7 +39,7 @@ class Matches(NamedTuple):
     starts: IntArray
     weights: Array
     first: int
-    """The samples before this one get no guide; they only lend theirs."""
+    """The samples before this one get no guide; they only serve as matches."""
 
 
 def _held(signal: Array) -> Array:
