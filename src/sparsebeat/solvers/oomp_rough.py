@@ -27,8 +27,8 @@ BITS = 32
 
 TWO = np.float32(2).view(np.int32)
 
-OPTIONS: dict[str, Any] = {"error_model": "numpy", "no_cfunc_wrapper": True, "_nrt": False}
-INNER = OPTIONS | {"no_cpython_wrapper": True}
+OPTIONS: dict[str, Any] = {"error_model": "numpy", "_nrt": False}
+INNER = OPTIONS | {"no_cfunc_wrapper": True, "no_cpython_wrapper": True}
 helper = njit(fastmath={"contract", "reassoc"}, forceinline=True, **INNER)
 """Helpers are compiled into their callers only, which keeps the first call short."""
 
