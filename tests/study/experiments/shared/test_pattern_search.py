@@ -5,7 +5,7 @@ import pytest
 from sparsebeat._support.seeds import generator
 from sparsebeat.decoders.greedy import TompDecoder
 from sparsebeat.metrics import r2
-from sparsebeat.study.experiments.shared import pattern_search
+from sparsebeat.study.experiments.shared import pattern_ranking, pattern_search
 
 
 @pytest.fixture(scope="module")
@@ -46,7 +46,7 @@ def test_a_reading_scores_the_best_patterns_by_their_recovered_windows(
 @pytest.mark.parametrize("law", ["uniform", "normal", "lognormal"])
 def test_the_range_of_the_best_score_covers_the_best_of_a_new_draw(law):
     draws = 1 - 0.1 * np.exp(0.1 * getattr(generator(1), law)(size=(1000, 2, 100)))
-    ranges = np.array([pattern_search.over_best(scores)[:2] for scores in draws[:, 0]])
+    ranges = np.array([pattern_ranking.over_best(scores)[:2] for scores in draws[:, 0]])
     new = draws[:, 1].max(axis=1)
     assert 0.95 < np.mean((ranges[:, 0] <= new) & (new <= ranges[:, 1])) < 0.995
 

@@ -5,9 +5,9 @@ from sparsebeat.bases.counting import keep_largest
 from sparsebeat.bases.wavelets import Wavelet
 from sparsebeat.metrics import r2
 from sparsebeat.study.experiments.shared.batches import Batch
-from sparsebeat.study.experiments.wavelet_survey.diagnoses import CLASSES, classes_of
 from sparsebeat.study.experiments.wavelet_survey.measure import measure, summarise
 from sparsebeat.study.experiments.wavelet_survey.section import build
+from sparsebeat.study.experiments.wavelet_survey.thesis import CLASSES, classes_of
 
 SETTINGS = {
     "target": 0.99,

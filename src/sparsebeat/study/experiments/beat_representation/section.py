@@ -4,7 +4,6 @@ from collections.abc import Iterator
 from typing import Any
 
 import pandas as pd
-import seaborn as sns
 
 from sparsebeat.metrics import saving
 from sparsebeat.study.experiments.beat_representation.claims import (
@@ -189,7 +188,7 @@ def _terms_figure(results: Results) -> Any:
     figure, grid = style.subplots(1, len(results.terms), 4, sharey=True, squeeze=False)
     for axes, split in zip(grid.flat, results.terms, strict=True):
         rows = results.main[results.main["split"] == split]
-        sns.lineplot(**style.by_method(rows), x="target", y="terms", estimator=None, ax=axes)
+        style.plot_methods(axes, rows, "target", "terms")
         axes.set(title=SPLITS[split], xlabel="Target R²", ylabel="Terms a beat")
     style.log_axis(grid[0, 0])
     style.legend_below(figure)
@@ -214,8 +213,7 @@ def _records_figure(results: Results) -> Any:
     rows = results.records[results.records["target"] == results.strictest]
     rows = rows.assign(rank=order.get_indexer(rows["record"]))
     figure, axes = style.subplots(height=3.8)
-    arguments = style.by_method(rows) | {"linewidth": 0, "markersize": 4, "markeredgewidth": 0}
-    sns.lineplot(**arguments, x="rank", y="terms", estimator=None, ax=axes)
+    style.plot_methods(axes, rows, "rank", "terms", linestyle="none", markersize=4)
     if len(order) <= MOST_RECORDS_NAMED:
         axes.set_xticks(range(len(order)), order, rotation=90 if len(order) > 4 else 0)
     axes.set(xlabel="Record", ylabel="Terms a beat", xlim=(-1, len(order)), ylim=(0, None))

@@ -11,7 +11,7 @@ import pandas as pd
 
 from sparsebeat._support.arrays import Array
 from sparsebeat._support.seeds import generator
-from sparsebeat.study.experiments.shared.pattern_search import contender_count, ranked_scores
+from sparsebeat.study.experiments.shared.pattern_ranking import contender_count, ranked_scores
 from sparsebeat.study.experiments.shared.readings import by_claim
 from sparsebeat.study.report.blocks import Measured, Run
 from sparsebeat.study.uncertainty import MAIN, RESAMPLES, Reading, over_draws

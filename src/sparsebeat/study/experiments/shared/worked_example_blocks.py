@@ -5,7 +5,6 @@ from collections.abc import Mapping
 import matplotlib.figure
 import numpy as np
 import pandas as pd
-import seaborn as sns
 
 from sparsebeat.study.report import style
 from sparsebeat.study.report.blocks import Figure
@@ -65,9 +64,7 @@ class Example:
         left.set(xlabel="Frequency (Hz)", ylabel="Power density (dB re 1 mV²/Hz)")
         packing = self.packing[self.packing["terms"] > 0]
         packing = packing.assign(share=100 * packing["share"])
-        sns.lineplot(
-            **style.by_method(packing, lines=False), x="terms", y="share", estimator=None, ax=right
-        )
+        style.plot_methods(right, packing, "terms", "share", marker="")
         right.set(xlabel="Terms kept", ylabel="Energy held (%)")
         style.log_axis(right, "x")
         style.legend_below(figure)
@@ -93,25 +90,11 @@ class Example:
         """Draw the histogram of the errors, and their local variance."""
         figure, (left, right) = style.subplots(1, 2, height=3.1, width_ratios=[2, 3])
         histograms = self.histograms.assign(error=MICROVOLTS * self.histograms["error"])
-        sns.lineplot(
-            **style.by_method(histograms, lines=False),
-            x="error",
-            y="samples",
-            drawstyle="steps-mid",
-            estimator=None,
-            ax=left,
-        )
+        style.plot_methods(left, histograms, "error", "samples", marker="", drawstyle="steps-mid")
         left.set(xlabel="Error (µV)", ylabel="Samples", ylim=(0.7, 2 * histograms["samples"].max()))
         style.log_axis(left)
         variances = self.variances.assign(variance=MICROVOLTS**2 * self.variances["variance"])
-        sns.lineplot(
-            **style.by_method(variances, lines=False),
-            x="seconds",
-            y="variance",
-            linewidth=0.9,
-            estimator=None,
-            ax=right,
-        )
+        style.plot_methods(right, variances, "seconds", "variance", marker="", linewidth=0.9)
         right.set(xlabel="Time (s)", ylabel="Local error variance (µV²)")
         style.legend_below(figure)
         return figure

@@ -14,13 +14,13 @@ import pandas as pd
 
 from sparsebeat._support.arrays import Array
 from sparsebeat._support.seeds import generator
-from sparsebeat.study.experiments.shared.pattern_search import (
+from sparsebeat.study.experiments.shared.pattern_ranking import (
+    PERCENTILES,
     contender_count,
     over_best,
     ranked_scores,
 )
 from sparsebeat.study.experiments.shared.readings import by_claim
-from sparsebeat.study.experiments.universal_sampling.measure import PERCENTILES
 from sparsebeat.study.report.blocks import Measured, Run
 from sparsebeat.study.uncertainty import RESAMPLES, Reading, over_draws
 

@@ -21,6 +21,7 @@ from sparsebeat.sensing.patterns import pattern_matrix
 from sparsebeat.study.data.dataset import Dataset
 from sparsebeat.study.data.snippets import Snippets, window_starts
 from sparsebeat.study.experiments.shared.batches import Batch
+from sparsebeat.study.experiments.shared.pattern_ranking import PERCENTILES
 from sparsebeat.study.experiments.shared.pattern_search import (
     RANDOM,
     SCHEME,
@@ -37,7 +38,6 @@ from sparsebeat.study.experiments.shared.prior_training import unseen_prior
 from sparsebeat.study.tables import Outputs, Tables, notices
 
 EXAMPLE_SECONDS = 1.0
-PERCENTILES = [0, 5, 10, 20, 100]
 
 
 def measure(

@@ -12,8 +12,7 @@ from itertools import pairwise
 import pandas as pd
 
 from sparsebeat.study.experiments.shared.readings import ranged
-from sparsebeat.study.experiments.wavelet_survey.diagnoses import CLASSES
-from sparsebeat.study.experiments.wavelet_survey.measure import FEATURED
+from sparsebeat.study.experiments.wavelet_survey.thesis import CLASSES, FEATURED
 from sparsebeat.study.report.blocks import Measured, Run
 from sparsebeat.study.uncertainty import Reading, Spread, over_records
 

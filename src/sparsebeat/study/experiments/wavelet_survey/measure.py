@@ -12,11 +12,8 @@ from sparsebeat.bases.wavelets import MIRRORED, fitting_levels
 from sparsebeat.metrics import error_budget
 from sparsebeat.study.data.snippets import Snippets
 from sparsebeat.study.experiments.shared.batches import Batch
-from sparsebeat.study.experiments.wavelet_survey.diagnoses import classes_of
+from sparsebeat.study.experiments.wavelet_survey.thesis import FEATURED, classes_of
 from sparsebeat.study.tables import Outputs, Tables, notices
-
-FEATURED = ["sym4", "db4", "bior1.1"]
-"""The best of each family in the thesis, in its order."""
 
 
 def measure(snippets: Snippets, settings: dict[str, Any], batch: Batch) -> Outputs:

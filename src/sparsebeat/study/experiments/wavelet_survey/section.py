@@ -7,7 +7,7 @@ import pandas as pd
 
 from sparsebeat.study.experiments.shared.readings import readings_blocks
 from sparsebeat.study.experiments.wavelet_survey.claims import measure_claims
-from sparsebeat.study.experiments.wavelet_survey.measure import FEATURED
+from sparsebeat.study.experiments.wavelet_survey.thesis import FEATURED
 from sparsebeat.study.report import style
 from sparsebeat.study.report.blocks import Figure, Run, Section, Table, Text
 

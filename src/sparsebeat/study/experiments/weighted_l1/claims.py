@@ -9,7 +9,7 @@ import pandas as pd
 from sparsebeat._support.arrays import Array
 from sparsebeat._support.seeds import generator
 from sparsebeat.study.experiments.shared.readings import by_claim
-from sparsebeat.study.experiments.weighted_l1.measure import fit_line
+from sparsebeat.study.experiments.weighted_l1.decay import fit_line
 from sparsebeat.study.report.blocks import Measured, Run
 from sparsebeat.study.uncertainty import (
     MAIN,

@@ -24,6 +24,7 @@ from sparsebeat.study.data.dataset import Dataset
 from sparsebeat.study.data.snippets import Snippets
 from sparsebeat.study.experiments.shared.batches import Batch
 from sparsebeat.study.experiments.shared.prior_training import unseen_prior
+from sparsebeat.study.experiments.weighted_l1.decay import fit_line
 from sparsebeat.study.tables import Outputs, Tables
 from sparsebeat.study.uncertainty import MAIN
 
@@ -172,11 +173,6 @@ def _score(
         snr=metrics.snr_db(_signals(snippets), recovery.signals),
         converged=True if recovery.converged is None else recovery.converged,
     )
-
-
-def fit_line(sigmas: Array) -> Array:
-    """Return α and log₂ C of equation 11, log₂ σ² = log₂ C − jα, from each detail band's σ."""
-    return np.polyfit(np.arange(1, len(sigmas) + 1), np.log2(sigmas**2), 1) * [-1, 1]
 
 
 def _bands(snippets: Snippets, settings: dict[str, Any]) -> pd.DataFrame:

@@ -1,7 +1,9 @@
-"""The nine classes of section 1.3.1 of the thesis, and how PTB's headers word them."""
+"""The wavelets that the thesis features, and its diagnostic classes."""
 
 import pandas as pd
 
+FEATURED = ["sym4", "db4", "bior1.1"]
+"""The best of each family in the thesis, in its order."""
 CLASSES = {
     "Myocardial infarction": ["Myocardial infarction"],
     "Cardiomyopathy or heart failure": [
@@ -18,6 +20,7 @@ CLASSES = {
     "Miscellaneous": ["Stable angina", "Unstable angina", "Palpitation"],
     "Healthy control": ["Healthy control"],
 }
+"""The nine classes of its section 1.3.1, as PTB's headers word them."""
 UNKNOWN = "n/a"
 
 
