@@ -119,7 +119,7 @@ def test_a_verdict_that_turns_on_a_reading_names_the_smallest_change():
     margins = {"a; x": 1, "a; y": -1, "b; x": 1, "b; y": -1}
     steady, turning = with_a_check({"a": 1, "b": 2}, margins)
     assert steady.turns == ""
-    assert turning.turns.endswith('reproduced under "a; x", differs on changing to "y".')
+    assert 'reproduced under "a; x", differs on changing to "y". No' in turning.turns
     assert turning.turns in turning.note
 
 

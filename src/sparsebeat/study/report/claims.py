@@ -146,7 +146,7 @@ def _turns(verdicts: dict[str, str]) -> str:
         least = [each for each in changes if not any({*less} < {*each} for less in changes)]
         listed = " or ".join('"{}"'.format("; ".join(each)) for each in least)
         parts.append(f"{other} on changing to {listed}")
-    return f"The verdict turns on the reading: {', '.join(parts)}."
+    return f"The verdict turns on the reading: {', '.join(parts)}. No check rules these out."
 
 
 def _judge(
@@ -158,7 +158,8 @@ def _judge(
 ) -> Claim:
     result = _admitted(result, ruled_out)
     verdict, spread = verdict_of(claim, result, tolerances), result.spread
-    turns = _turns(_by_reading(claim, result, tolerances))
+    verdicts = _by_reading(claim, result, tolerances)
+    turns = _turns(verdicts)
     numbers: dict[str, Any] = {"measured": float(result.value)} if "published" in claim else {}
     if spread:
         low, high = result.range
@@ -176,6 +177,8 @@ def _judge(
     notes = [result.evidence, about, turns]
     if verdict == INCONCLUSIVE:
         numbers["settle"] = settle
+        if set(verdicts.values()) == {DIFFERS}:
+            notes.append("Each reading alone differs, some too low and some too high.")
         notes.append(f"It would be settled by {settle}.")
     if verdict == DIFFERS and "guess" in claim:
         notes.append(f"A guess at the cause, which this run did not test: {claim['guess']}")

@@ -82,11 +82,13 @@ def of_example(
     own = bands[~bands["fitted"] & (bands["record"] == record)]
     for reading, frame in own.groupby("reading", sort=False):
         yield "example.terms", over_windows(str(reading), frame["terms"])
-        by_band = errors[errors["reading"] == reading].pivot(index="window", columns="scale")[
-            "error"
-        ]
-        margins = by_band.iloc[:, -2:].min(axis=1) - by_band.iloc[:, :-2].max(axis=1)
-        yield "example.finest_errors", over_windows(str(reading), margins)
+        yield "example.finest_errors", over_windows(str(reading), _finest_lead(errors)[reading])
+
+
+def _finest_lead(errors: pd.DataFrame) -> pd.Series:
+    """Return, by reading and window, how far the two finest bands' errors exceed the others'."""
+    by_band = errors.pivot(index=["reading", "window"], columns="scale", values="error")
+    return by_band.iloc[:, -2:].min(axis=1) - by_band.iloc[:, :-2].max(axis=1)
 
 
 def of_recovery(records: pd.DataFrame, repeats: pd.DataFrame) -> Iterator[tuple[str, Reading]]:
@@ -125,7 +127,8 @@ def _lead_with_fewer(scores: pd.DataFrame) -> float:
 
 def _evidence(run: Run, records: pd.DataFrame) -> dict[str, str]:
     fit = run.tables["decay"].iloc[0]
-    errors = run.tables["example_errors"].query(f"window == 0 and reading == '{MAIN}'")["error"]
+    holds = (_finest_lead(run.tables["example_errors"]) > 0).groupby("reading")
+    windows = ", ".join(f"{count} ({name})" for name, count in holds.sum().items())
     sigmas = ", ".join(f"{sigma:.1f}" for sigma in run.tables["scales"]["sigma"])
     (weighted, plain), counts = _curves(records), np.unique(records["m"])
     lead, enough = weighted - plain, counts[weighted >= plain[-1]]
@@ -140,7 +143,6 @@ def _evidence(run: Run, records: pd.DataFrame) -> dict[str, str]:
         "fewer_measurements": f"BPDN has {plain[-1]:.1f} dB at M = {counts[-1]}; weighted ℓ1 "
         f"{reach}.",
         "example.terms": "It does not depend on the unit of the noise.",
-        "example.finest_errors": "Mean |relative error| by band, in the first window: "
-        f"{', '.join(f'{error:.2f}' for error in errors)}. Of the results that the paper's text "
-        "gives for Figs. 1 and 2, this alone depends on the unit of the noise.",
+        "example.finest_errors": f"Of {holds.size().max()} windows, it holds in {windows}. Of the "
+        "results that the text gives for Figs. 1 and 2, it alone depends on the unit of the noise.",
     }

@@ -200,7 +200,8 @@ def _example(snippets: Snippets, settings: dict[str, Any], seed: int) -> Outputs
     own = snippets.of(wanted if wanted in snippets.records else snippets.records[0])
     few = own[: example["windows"] or 1]
     x = _signals(few)
-    coefficients = dwt(x, *basis)
+    # A coefficient that is zero but for rounding has no relative error.
+    coefficients = dwt(x, *basis).round(6)
     y, phi = sense(few, example["measurements"], settings["noise"], seed)
     recovered, converged = _solve(y, phi, None, settings)
     scale = scales(x.shape[1], *basis)
