@@ -7,8 +7,8 @@ claims:
   - id: gaussian.sym4_beats_db4
     source: Fig. 3.2
     statement: >-
-      From the same sparse Gaussian measurements, TOMP reaches a higher mean R² with sym4
-      than with db4, on a highly and on a less compressible record.
+      From the same sparse Gaussian measurements, TOMP reaches a higher mean R² with sym4 than with
+      db4, on a highly and on a less compressible record.
   - id: gaussian.db4_beats_haar
     source: Fig. 3.2
     statement: On both records, db4 gives a higher mean R² than bior1.1, the Haar wavelet.

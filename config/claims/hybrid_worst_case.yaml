@@ -32,8 +32,7 @@ claims:
     published: 6.22
     kind: saving
     guess: &ends >-
-      The thesis does not say how its transform treats the ends of a window; only the periodic way
-      was run.
+      The thesis does not say which boundary extension it uses; only the periodic one was run.
   - id: hybrid.aami3c.saving_vs_fourier
     source: Fig. 2.8
     statement: >-
@@ -94,7 +93,7 @@ claims:
     source: Fig. 2.8
     statement: At R² 0.99 the best hybrid spends this many words on Fourier bins.
     published: 170
-    uncounted: &split Splits that lie far apart nearly tie, so only their total is counted.
+    uncounted: &split Very different splits cost nearly the same, so only their total is counted.
   - id: hybrid.aami3c.fourier_part98
     source: Fig. 2.8
     statement: At R² 0.98 the best hybrid spends this many words on Fourier bins.
@@ -203,15 +202,15 @@ claims:
     settings: *example
     source: Fig. 2.9
     statement: >-
-      With 370 words, the Fourier error has this many times the variance of the wavelet error
-      (15.8 against 8.61, in a unit that the thesis does not name).
+      With 370 words, the Fourier error has this many times the variance of the wavelet error (15.8
+      against 8.61, in a unit that the thesis does not name).
     published: 1.835
   - id: hybrid.example.hybrid_variance
     settings: *example
     source: Fig. 2.9
     statement: >-
-      With 370 words, the hybrid's error has this many times the variance of the wavelet error
-      (8.67 against 8.61).
+      With 370 words, the hybrid's error has this many times the variance of the wavelet error (8.67
+      against 8.61).
     published: 1.007
   - id: hybrid.example.error_peaks
     settings: *example
@@ -240,8 +239,8 @@ claims:
       On every record and at every target, some pair with at least one bin and one coefficient needs
       fewer words than Fourier or db4 alone.
     central: >-
-      Fourier terms for the slow part of an ECG and wavelets for the rest take fewer numbers than
-      either alone, even on the hardest stretch.
+      Fourier coefficients for the low-pass part of an ECG and wavelets for the residual need fewer
+      numbers than either transform alone, even on the worst window.
   - id: hybrid.ptb.on_average
     only_in_full: false
     dataset: further_dataset
@@ -252,6 +251,4 @@ claims:
     statement: >-
       At every target, a lead of PTB takes fewer words on average in the hybrid, with at least one
       bin, than in db4.
-    central: >-
-      The mix of Fourier and wavelets also beats wavelets alone, on average, on the PTB database's
-      patients.
+    central: On the PTB database too, the Fourier/wavelet hybrid beats wavelets alone on average.

@@ -5,9 +5,9 @@ tamboli2015:
   title: "Minimal Representation of Electrocardiogram Signals: Towards Low-cost Telecardiology"
   details: M.Tech. thesis, IIT Hyderabad, 2015
   readings: >-
-    The thesis leaves open the decomposition level, the boundary extension, the removal of the
-    mean, and whether one number of Fourier bins, K1, serves all windows. Its random sampling
-    patterns are not published.
+    The thesis leaves open the decomposition level, the boundary extension, the removal of the mean,
+    and whether one number of Fourier bins, K1, serves all windows. Its random sampling patterns are
+    not published.
 tamboli_jana:
   short: Tamboli and Jana
   authors: Tamboli and Jana
@@ -29,7 +29,8 @@ polania:
   title: A Weighted ℓ1 Minimization Algorithm for Compressed Sensing ECG
   readings: >-
     The paper does not say whether its noise of 0.05 is in ADC units or in mV. The results that its
-    text gives for Figs. 1 and 2 are computed under both, as checks; the plots' axes were not at hand.
+    text gives for Figs. 1 and 2 are computed under both, as checks; the plots' axes were not at
+    hand.
 abozahhad2015:
   short: Abo-Zahhad et al. 2015
   authors: Abo-Zahhad, Hussein and Mohamed
@@ -37,5 +38,5 @@ abozahhad2015:
   details: "2015"
   readings: >-
     The paper measures sparsity at 98 % of each signal's own energy, which allows the signal without
-    its QRS complexes a smaller error than the original. A comparison at equal error is therefore
-    no reading of the paper; the claims' notes give it beside the verdict.
+    its QRS complexes a smaller error than the original. A comparison at equal error is therefore no
+    reading of the paper; the claims' notes give it beside the verdict.

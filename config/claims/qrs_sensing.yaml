@@ -6,83 +6,85 @@ only_in_full: true
 claims:
   - id: qrs.record100.prd1
     source: Table 4
-    statement: Sensing record 100 less its QRS model gives this prd1 (%) at CR 12.37.
+    statement: Sensing record 100 after QRS subtraction gives this PRD1 (%) at CR 12.37.
     published: 1.07
     records: [100]
     uncounted: &row It is one row of Table 4, whose means are counted.
   - id: qrs.record100.original_prd1
     source: Table 4
-    statement: Sensing record 100 as it is gives this prd1 (%) at CR 9.06.
+    statement: Sensing record 100 without QRS subtraction gives this PRD1 (%) at CR 9.06.
     published: 1.62
     records: [100]
     uncounted: *row
   - id: qrs.record107.prd1
     source: Table 4
-    statement: Sensing record 107 less its QRS model gives this prd1 (%) at CR 9.79.
+    statement: Sensing record 107 after QRS subtraction gives this PRD1 (%) at CR 9.79.
     published: 3.12
     records: [107]
     uncounted: *row
   - id: qrs.record107.original_prd1
     source: Table 4
-    statement: Sensing record 107 as it is gives this prd1 (%) at CR 8.89.
+    statement: Sensing record 107 without QRS subtraction gives this PRD1 (%) at CR 8.89.
     published: 4.39
     records: [107]
     uncounted: *row
   - id: qrs.record115.prd1
     source: Table 4
-    statement: Sensing record 115 less its QRS model gives this prd1 (%) at CR 9.46.
+    statement: Sensing record 115 after QRS subtraction gives this PRD1 (%) at CR 9.46.
     published: 2.89
     records: [115]
     uncounted: *row
   - id: qrs.record115.original_prd1
     source: Table 4
-    statement: Sensing record 115 as it is gives this prd1 (%) at CR 8.71.
+    statement: Sensing record 115 without QRS subtraction gives this PRD1 (%) at CR 8.71.
     published: 3.8
     records: [115]
     uncounted: *row
   - id: qrs.record117.prd1
     source: Table 4
-    statement: Sensing record 117 less its QRS model gives this prd1 (%) at CR 9.39.
+    statement: Sensing record 117 after QRS subtraction gives this PRD1 (%) at CR 9.39.
     published: 1.24
     records: [117]
     uncounted: *row
   - id: qrs.record117.original_prd1
     source: Table 4
-    statement: Sensing record 117 as it is gives this prd1 (%) at CR 8.61.
+    statement: Sensing record 117 without QRS subtraction gives this PRD1 (%) at CR 8.61.
     published: 1.89
     records: [117]
     uncounted: *row
   - id: qrs.table4.difference
     source: Table 4
-    statement: Less their QRS models, the four records have this mean prd1 (%) at their ratios.
+    statement: After QRS subtraction, the four records have this mean PRD1 (%) at their ratios.
     published: 2.08
     guess: &accounting >-
-      The paper states neither its number of measurements nor its quantiser. Its ratio may leave
-      out bits that are counted here, or its PRD may include the ADC's offset.
+      The paper states neither its number of measurements nor its quantiser. Its ratio may leave out
+      bits that are counted here, or its PRD may include the ADC's offset.
   - id: qrs.table4.original
     source: Table 4
-    statement: As they are, the four records have this mean prd1 (%) at their ratios.
+    statement: Without QRS subtraction, the four records have this mean PRD1 (%) at their ratios.
     published: 2.925
     guess: *accounting
   - id: qrs.mean.prd1
     source: Abstract
-    statement: QRS-subtracted sensing gives this mean prd1 (%) at CR 11.
+    statement: Compressed sensing after QRS subtraction gives this mean PRD1 (%) at CR 11.
     published: 1.2
     settings: {minutes: 10, window: 1024, wavelet: bior4.4, level: 8, ratio: 11}
-    central: The method makes an ECG 11 times smaller, with an error of 1.2 % of the signal.
+    central: >-
+      Compressed sensing after QRS subtraction reaches a compression ratio of 11 at a PRD1 of 1.2 %.
     guess: *accounting
   - id: qrs.subtraction_helps
     source: Table 4
     statement: >-
-      On every record, subtracting the QRS model gives a lower prd1 at a higher CR. The margin is
-      the least share by which it is lower.
-    central: Subtracting a model of each beat's spike first gives smaller files with less error.
+      On every record, subtracting the QRS model gives a lower PRD1 at a higher CR. The margin is
+      the smallest relative decrease.
+    central: >-
+      Subtracting a model of each QRS complex gives a higher compression ratio and a lower PRD1.
   - id: qrs.beats_earlier_methods
     source: Table 4
     statement: >-
-      On every record, QRS-subtracted sensing has a lower prd1 than the two earlier methods that
-      the paper quotes. The margin is the least share by which it is lower.
-    central: The method compresses better than two earlier ones.
+      On every record, compressed sensing after QRS subtraction has a lower PRD1 than the two
+      earlier methods that the paper quotes. The margin is the smallest relative decrease.
+    central: The method has a lower PRD1, at a higher compression ratio, than two earlier methods.
     guess: *accounting
 
   - id: qrs.example.largest
@@ -139,7 +141,7 @@ claims:
   - id: qrs.sparsity.time
     source: Figs. 7, 8 and 10
     statement: >-
-      Less its QRS model, a signal holds 98 % of its energy in fewer samples than before, at
+      After QRS subtraction, a signal holds 98 % of its own energy in fewer samples than before, at
       every length.
     <<: &sparsity
       dataset: sparsity_dataset
@@ -156,19 +158,21 @@ claims:
     <<: *sparsity
   - id: qrs.sparsity.level100
     source: Fig. 12
-    statement: Record 100 is sparser less its QRS model from level 7 on, and only from there.
+    statement: Record 100 is sparser after QRS subtraction from level 7 on, and only from there.
     <<: *sparsity
     records: [100]
   - id: qrs.sparsity.level106
     source: Fig. 12
-    statement: Record 106 is sparser less its QRS model from level 5 on, and only from there.
+    statement: Record 106 is sparser after QRS subtraction from level 5 on, and only from there.
     <<: *sparsity
     records: [106]
   - id: qrs.sparsity.filters
     source: Fig. 13
-    statement: With every filter from db2 to db10, a signal is sparser less its QRS model.
+    statement: With every filter from db2 to db10, a signal is sparser after QRS subtraction.
     <<: *sparsity
-    central: Without its beats' spikes, an ECG holds 98 % of its energy in fewer wavelets.
+    central: >-
+      With its QRS complexes subtracted, an ECG holds 98 % of its own energy in fewer wavelet
+      coefficients. This is the paper's criterion, and stricter than sparsity at equal error.
 
 tables:
   table1:

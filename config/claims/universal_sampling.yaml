@@ -7,31 +7,31 @@ claims:
   - id: sampling.worst_r2.factor2
     source: Fig. 3.3a
     statement: >-
-      At an average of 360 Hz, the best of 100 random patterns gives TOMP this R² on the
-      worst of 484 windows.
+      At an average of 360 Hz, the best of 100 random patterns gives TOMP this R² on the worst of
+      484 windows.
     published: 0.983
     kind: r2
     central: >-
-      With a well-chosen random half of the samples, even the worst stretch of the test signals
-      keeps 98.3 % of its variance.
+      With the best of 100 random sampling patterns at an average of 360 Hz, half the recorded rate,
+      the worst window is recovered to R² 0.983.
   - id: sampling.worst_r2.factor5
     source: Fig. 3.3a
     statement: >-
-      At an average of 144 Hz, the best of 100 random patterns gives TOMP this R² on the
-      worst of 484 windows.
+      At an average of 144 Hz, the best of 100 random patterns gives TOMP this R² on the worst of
+      484 windows.
     published: 0.815
     kind: r2
     central: >-
-      With a well-chosen random fifth of the samples, even the worst stretch of the test signals
-      keeps 81.5 % of its variance.
+      With the best of 100 random sampling patterns at an average of 144 Hz, a fifth of the recorded
+      rate, the worst window is recovered to R² 0.815.
   - id: sampling.best_r2.factor2
     source: Fig. 3.5
-    statement: The pattern chosen for 360 Hz reaches this R² on its most favourable window.
+    statement: The pattern selected for 360 Hz reaches this R² on its most favourable window.
     published: 0.996
     kind: r2
   - id: sampling.best_r2.factor5
     source: Fig. 3.5
-    statement: The pattern chosen for 144 Hz reaches this R² on its most favourable window.
+    statement: The pattern selected for 144 Hz reaches this R² on its most favourable window.
     published: 0.984
     kind: r2
   - id: sampling.falls_with_rate
@@ -46,14 +46,14 @@ claims:
   - id: sampling.critical_record.percentile20
     source: Fig. 3.3d
     statement: >-
-      At the 20th percentile, the best R² over all four signals equals that of aami3c alone at
-      every rate, as far as a figure can show.
+      At the 20th percentile, the best R² over all four signals equals that of aami3c alone at every
+      rate, as far as a figure can show.
     guess: &start The thesis does not say where in each record its windows start.
   - id: sampling.critical_record.worst
     source: Fig. 3.3a
     statement: >-
-      In the worst case, the best R² over all four signals equals that of aami3c alone at factors
-      2 to 5, as far as a figure can show.
+      In the worst case, the best R² over all four signals equals that of aami3c alone at factors 2
+      to 5, as far as a figure can show.
     guess: *start
   - id: sampling.near_universal
     source: Section 3.2.2
@@ -61,8 +61,8 @@ claims:
       One pattern at 144 Hz is adequate for three signals, and for aami3c 80 % of the time. The
       thesis does not define adequate.
     central: >-
-      One random pattern of 144 samples a second serves three of the four test signals always, and
-      the fourth most of the time.
+      One random sampling pattern at an average of 144 Hz is adequate for three of the four test
+      signals, and for the fourth 80 % of the time.
     guess: *start
   - id: sampling.one_pattern.factor5
     source: Fig. 3.4

@@ -7,7 +7,7 @@ only_in_full: true
 claims:
   - id: oomp.table1.sr
     source: Table 1
-    statement: The mean of the table's 16 SRs (samples an atom) is this.
+    statement: The mean of the table's 16 SRs (samples per atom) is this.
     published: 15.39
   - id: oomp.table1.cr
     source: Table 1
@@ -22,172 +22,172 @@ claims:
     kind: saving
   - id: oomp.cw4_b.sr
     source: Table 1
-    statement: At prd0 0.53 % the CW4 basis has this mean SR (samples an atom).
+    statement: At PRD0 0.53 % the CW4 basis has this mean SR (samples per atom).
     published: 10.13
     uncounted: &row It is one row of a table whose mean is a claim.
   - id: oomp.cw4_b.cr
     source: Table 1
-    statement: At prd0 0.53 % the CW4 basis has this mean CR in HDF5.
+    statement: At PRD0 0.53 % the CW4 basis has this mean CR in HDF5.
     published: 11.72
     uncounted: *row
   - id: oomp.cw4_d.sr
     source: Table 1
-    statement: At prd0 0.53 % the CW4 dictionary has this mean SR (samples an atom).
+    statement: At PRD0 0.53 % the CW4 dictionary has this mean SR (samples per atom).
     published: 16.62
     uncounted: *row
   - id: oomp.cw4_d.cr
     source: Table 1
-    statement: At prd0 0.53 % the CW4 dictionary has this mean CR in HDF5.
+    statement: At PRD0 0.53 % the CW4 dictionary has this mean CR in HDF5.
     published: 13.31
     uncounted: *row
   - id: oomp.cw2_b.sr
     source: Table 1
-    statement: At prd0 0.53 % the CW2 basis has this mean SR (samples an atom).
+    statement: At PRD0 0.53 % the CW2 basis has this mean SR (samples per atom).
     published: 11.34
     uncounted: *row
   - id: oomp.cw2_b.cr
     source: Table 1
-    statement: At prd0 0.53 % the CW2 basis has this mean CR in HDF5.
+    statement: At PRD0 0.53 % the CW2 basis has this mean CR in HDF5.
     published: 12.14
     uncounted: *row
   - id: oomp.cw2_d.sr
     source: Table 1
-    statement: At prd0 0.53 % the CW2 dictionary has this mean SR (samples an atom).
+    statement: At PRD0 0.53 % the CW2 dictionary has this mean SR (samples per atom).
     published: 16.76
     uncounted: *row
   - id: oomp.cw2_d.cr
     source: Table 1
-    statement: At prd0 0.53 % the CW2 dictionary has this mean CR in HDF5.
+    statement: At PRD0 0.53 % the CW2 dictionary has this mean CR in HDF5.
     published: 13.92
     uncounted: *row
   - id: oomp.cdf97_b.sr
     source: Table 1
-    statement: At prd0 0.53 % the CDF97 basis has this mean SR (samples an atom).
+    statement: At PRD0 0.53 % the CDF97 basis has this mean SR (samples per atom).
     published: 14.59
     uncounted: *row
   - id: oomp.cdf97_b.cr
     source: Table 1
-    statement: At prd0 0.53 % the CDF97 basis has this mean CR in HDF5.
+    statement: At PRD0 0.53 % the CDF97 basis has this mean CR in HDF5.
     published: 14.88
     uncounted: *row
   - id: oomp.cdf97_d.sr
     source: Table 1
-    statement: At prd0 0.53 % the CDF97 dictionary has this mean SR (samples an atom).
+    statement: At PRD0 0.53 % the CDF97 dictionary has this mean SR (samples per atom).
     published: 20.60
-    central: At low distortion the best such set needs only one term for about 21 samples.
+    central: At low distortion, the best dictionary needs one atom per 21 samples.
   - id: oomp.cdf97_d.cr
     source: Table 1
-    statement: At prd0 0.53 % the CDF97 dictionary has this mean CR in HDF5.
+    statement: At PRD0 0.53 % the CDF97 dictionary has this mean CR in HDF5.
     published: 16.20
     uncounted: *row
   - id: oomp.cdf53_b.sr
     source: Table 1
-    statement: At prd0 0.53 % the CDF53 basis has this mean SR (samples an atom).
+    statement: At PRD0 0.53 % the CDF53 basis has this mean SR (samples per atom).
     published: 14.72
     uncounted: *row
   - id: oomp.cdf53_b.cr
     source: Table 1
-    statement: At prd0 0.53 % the CDF53 basis has this mean CR in HDF5.
+    statement: At PRD0 0.53 % the CDF53 basis has this mean CR in HDF5.
     published: 14.99
     uncounted: *row
   - id: oomp.cdf53_d.sr
     source: Table 1
-    statement: At prd0 0.53 % the CDF53 dictionary has this mean SR (samples an atom).
+    statement: At PRD0 0.53 % the CDF53 dictionary has this mean SR (samples per atom).
     published: 20.18
     uncounted: *row
   - id: oomp.cdf53_d.cr
     source: Table 1
-    statement: At prd0 0.53 % the CDF53 dictionary has this mean CR in HDF5.
+    statement: At PRD0 0.53 % the CDF53 dictionary has this mean CR in HDF5.
     published: 16.02
     uncounted: *row
   - id: oomp.db4_b.sr
     source: Table 1
-    statement: At prd0 0.53 % the Db4 basis has this mean SR (samples an atom).
+    statement: At PRD0 0.53 % the Db4 basis has this mean SR (samples per atom).
     published: 12.81
     uncounted: *row
   - id: oomp.db4_b.cr
     source: Table 1
-    statement: At prd0 0.53 % the Db4 basis has this mean CR in HDF5.
+    statement: At PRD0 0.53 % the Db4 basis has this mean CR in HDF5.
     published: 13.51
     uncounted: *row
   - id: oomp.db4_d.sr
     source: Table 1
-    statement: At prd0 0.53 % the Db4 dictionary has this mean SR (samples an atom).
+    statement: At PRD0 0.53 % the Db4 dictionary has this mean SR (samples per atom).
     published: 17.88
     uncounted: *row
   - id: oomp.db4_d.cr
     source: Table 1
-    statement: At prd0 0.53 % the Db4 dictionary has this mean CR in HDF5.
+    statement: At PRD0 0.53 % the Db4 dictionary has this mean CR in HDF5.
     published: 14.24
     uncounted: *row
   - id: oomp.coif_b.sr
     check: true
     source: Table 1
-    statement: At prd0 0.53 % the Coif basis has this mean SR (samples an atom).
+    statement: At PRD0 0.53 % the Coif basis has this mean SR (samples per atom).
     published: 11.50
     uncounted: *row
   - id: oomp.coif_b.cr
     check: true
     source: Table 1
-    statement: At prd0 0.53 % the Coif basis has this mean CR in HDF5.
+    statement: At PRD0 0.53 % the Coif basis has this mean CR in HDF5.
     published: 12.62
     uncounted: *row
   - id: oomp.coif_d.sr
     source: Table 1
-    statement: At prd0 0.53 % the Coif dictionary has this mean SR (samples an atom).
+    statement: At PRD0 0.53 % the Coif dictionary has this mean SR (samples per atom).
     published: 15.27
     uncounted: *row
   - id: oomp.coif_d.cr
     source: Table 1
-    statement: At prd0 0.53 % the Coif dictionary has this mean CR in HDF5.
+    statement: At PRD0 0.53 % the Coif dictionary has this mean CR in HDF5.
     published: 12.58
     uncounted: *row
   - id: oomp.sym_b.sr
     source: Table 1
-    statement: At prd0 0.53 % the Sym basis has this mean SR (samples an atom).
+    statement: At PRD0 0.53 % the Sym basis has this mean SR (samples per atom).
     published: 12.83
     uncounted: *row
   - id: oomp.sym_b.cr
     source: Table 1
-    statement: At prd0 0.53 % the Sym basis has this mean CR in HDF5.
+    statement: At PRD0 0.53 % the Sym basis has this mean CR in HDF5.
     published: 13.62
     uncounted: *row
   - id: oomp.sym_d.sr
     source: Table 1
-    statement: At prd0 0.53 % the Sym dictionary has this mean SR (samples an atom).
+    statement: At PRD0 0.53 % the Sym dictionary has this mean SR (samples per atom).
     published: 18.41
     uncounted: *row
   - id: oomp.sym_d.cr
     source: Table 1
-    statement: At prd0 0.53 % the Sym dictionary has this mean CR in HDF5.
+    statement: At PRD0 0.53 % the Sym dictionary has this mean CR in HDF5.
     published: 14.63
     uncounted: *row
   - id: oomp.short3_b.sr
     source: Table 1
-    statement: At prd0 0.53 % the Short3 basis has this mean SR (samples an atom).
+    statement: At PRD0 0.53 % the Short3 basis has this mean SR (samples per atom).
     published: 12.78
     uncounted: *row
   - id: oomp.short3_b.cr
     source: Table 1
-    statement: At prd0 0.53 % the Short3 basis has this mean CR in HDF5.
+    statement: At PRD0 0.53 % the Short3 basis has this mean CR in HDF5.
     published: 15.35
     uncounted: *row
   - id: oomp.short3_d.sr
     source: Table 1
-    statement: At prd0 0.53 % the Short3 dictionary has this mean SR (samples an atom).
+    statement: At PRD0 0.53 % the Short3 dictionary has this mean SR (samples per atom).
     published: 19.84
     uncounted: *row
   - id: oomp.short3_d.cr
     source: Table 1
-    statement: At prd0 0.53 % the Short3 dictionary has this mean CR in HDF5.
+    statement: At PRD0 0.53 % the Short3 dictionary has this mean CR in HDF5.
     published: 16.01
     uncounted: *row
   - id: oomp.dictionaries_sparser
     source: Section 4.2
     statement: In every family the dictionary needs fewer atoms than the basis.
     central: >-
-      For every wavelet tried, a set of closely spaced copies describes an ECG with fewer terms than
-      the usual basis.
+      For every wavelet family, a redundant dictionary represents an ECG with fewer atoms than the
+      basis.
   - id: oomp.best_three.sr
     source: Section 4.2
     statement: The CDF97, CDF53 and Short3 dictionaries have the three highest mean SRs.
@@ -199,7 +199,7 @@ claims:
     statement: In every family the dictionary gains less over the basis in CR than in SR.
   - id: oomp.redundancy
     source: Section 4.2
-    statement: Every dictionary has, to the nearest whole number, two atoms a sample.
+    statement: Every dictionary has, to the nearest whole number, two atoms per sample.
     uncounted: It describes how the dictionaries are built.
   - id: oomp.record100.sr
     source: Table 2
@@ -208,78 +208,78 @@ claims:
     uncounted: *row
   - id: oomp.record100.prdn
     source: Table 2
-    statement: The CDF97 dictionary leaves this prdn, in per cent, on record 100.
+    statement: The CDF97 dictionary leaves this PRDN, in per cent, on record 100.
     published: 12.64
-    uncounted: &aimed It follows from the prd0 that the run aims at, whatever the method.
+    uncounted: &aimed It follows from the PRD0 that the run aims at, whatever the method.
   - id: oomp.cdf97_d.prdn
     source: Table 2
-    statement: At prd0 0.53 % the CDF97 dictionary leaves this mean prdn, in per cent.
+    statement: At PRD0 0.53 % the CDF97 dictionary leaves this mean PRDN, in per cent.
     published: 7.99
     uncounted: *aimed
   - id: oomp.cdf97_d.qs
     source: Table 2
-    statement: At prd0 0.53 % the CDF97 dictionary has this mean quality score, CR over prd0.
+    statement: At PRD0 0.53 % the CDF97 dictionary has this mean quality score, CR over PRD0.
     published: 31.08
     uncounted: &score >-
-      It is a CR that is claimed elsewhere, divided by the prd0 that the run aims at.
+      It is a CR that is claimed elsewhere, divided by the PRD0 that the run aims at.
   - id: oomp.cdf97_d.hdf5.cr_at_091
     source: Table 3
-    statement: At prd0 0.91 % the CDF97 dictionary has this mean CR in HDF5.
+    statement: At PRD0 0.91 % the CDF97 dictionary has this mean CR in HDF5.
     published: 26.27
     uncounted: *row
   - id: oomp.cdf97_d.hdf5.cr_at_080
     source: Table 3
-    statement: At prd0 0.80 % the CDF97 dictionary has this mean CR in HDF5.
+    statement: At PRD0 0.80 % the CDF97 dictionary has this mean CR in HDF5.
     published: 23.81
     uncounted: *row
   - id: oomp.cdf97_d.hdf5.cr_at_067
     source: Table 3
-    statement: At prd0 0.67 % the CDF97 dictionary has this mean CR in HDF5.
+    statement: At PRD0 0.67 % the CDF97 dictionary has this mean CR in HDF5.
     published: 20.52
     uncounted: *row
   - id: oomp.cdf97_d.hdf5.cr_at_048
     source: Table 3
-    statement: At prd0 0.48 % the CDF97 dictionary has this mean CR in HDF5.
+    statement: At PRD0 0.48 % the CDF97 dictionary has this mean CR in HDF5.
     published: 14.79
     uncounted: *row
   - id: oomp.cdf97_d.hdf5.cr_at_031
     source: Table 3
-    statement: At prd0 0.31 % the CDF97 dictionary has this mean CR in HDF5.
+    statement: At PRD0 0.31 % the CDF97 dictionary has this mean CR in HDF5.
     published: 9.37
     uncounted: *row
   - id: oomp.cdf97_d.huffman.cr_at_091
     source: Table 3
-    statement: At prd0 0.91 % the CDF97 dictionary has this mean CR with Huffman coding.
+    statement: At PRD0 0.91 % the CDF97 dictionary has this mean CR with Huffman coding.
     published: 34.42
     uncounted: *row
   - id: oomp.cdf97_d.huffman.cr_at_080
     source: Table 3
-    statement: At prd0 0.80 % the CDF97 dictionary has this mean CR with Huffman coding.
+    statement: At PRD0 0.80 % the CDF97 dictionary has this mean CR with Huffman coding.
     published: 31.07
     uncounted: *row
   - id: oomp.cdf97_d.huffman.cr_at_067
     source: Table 3
-    statement: At prd0 0.67 % the CDF97 dictionary has this mean CR with Huffman coding.
+    statement: At PRD0 0.67 % the CDF97 dictionary has this mean CR with Huffman coding.
     published: 26.71
     uncounted: *row
   - id: oomp.cdf97_d.huffman.cr_at_048
     source: Table 3
-    statement: At prd0 0.48 % the CDF97 dictionary has this mean CR with Huffman coding.
+    statement: At PRD0 0.48 % the CDF97 dictionary has this mean CR with Huffman coding.
     published: 19.59
     uncounted: *row
   - id: oomp.cdf97_d.huffman.cr_at_031
     source: Table 3
-    statement: At prd0 0.31 % the CDF97 dictionary has this mean CR with Huffman coding.
+    statement: At PRD0 0.31 % the CDF97 dictionary has this mean CR with Huffman coding.
     published: 12.50
     uncounted: *row
   - id: oomp.cdf53_d.huffman.cr_at_091
     source: Table 3
-    statement: At prd0 0.91 % the CDF53 dictionary has this mean CR with Huffman coding.
+    statement: At PRD0 0.91 % the CDF53 dictionary has this mean CR with Huffman coding.
     published: 35.70
     uncounted: *row
   - id: oomp.short3_d.huffman.cr_at_031
     source: Table 3
-    statement: At prd0 0.31 % the Short3 dictionary has this mean CR with Huffman coding.
+    statement: At PRD0 0.31 % the Short3 dictionary has this mean CR with Huffman coding.
     published: 12.73
     uncounted: *row
   - id: oomp.sweep.hdf5
@@ -291,8 +291,8 @@ claims:
     statement: The mean of the table's 30 CRs with Huffman coding is this.
     published: 23.91
     central: >-
-      Stored as files, the recordings become about 24 times smaller, on average over five low levels
-      of distortion.
+      With Huffman coding, the compression ratio is about 24, on average over five low levels of
+      distortion.
   - id: oomp.huffman_gain
     source: Section 4.3
     statement: Huffman coding raises the mean CR over that of HDF5 by up to this many per cent.
@@ -301,9 +301,10 @@ claims:
   - id: oomp.beats_earlier
     source: Abstract, Table 3
     statement: >-
-      At every prd0 in common, each Huffman-coded dictionary has a higher mean CR than Lee et al.
+      At every PRD0 in common, each Huffman-coded dictionary has a higher mean CR than Lee et al.
       (2011) and Ma et al. (2015) published.
-    central: The files are smaller than those that two earlier papers report at the same distortion.
+    central: >-
+      The compression ratios exceed those that two earlier papers report at the same distortion.
   - id: oomp.gain_over_lee2011
     source: Section 4.3
     statement: >-
@@ -318,17 +319,17 @@ claims:
     published: 66
   - id: oomp.coarse.cr
     source: Remark 1
-    statement: At prd0 1.43 % the CDF97 dictionary has this mean CR with Huffman coding.
+    statement: At PRD0 1.43 % the CDF97 dictionary has this mean CR with Huffman coding.
     published: 57.20
   - id: oomp.coarse.qs
     source: Remark 1
-    statement: At prd0 1.43 % the CDF97 dictionary has this mean quality score with Huffman coding.
+    statement: At PRD0 1.43 % the CDF97 dictionary has this mean quality score with Huffman coding.
     published: 40.71
     uncounted: *score
   - id: oomp.coarse.beats_tan2018
     source: Remark 1
     statement: >-
-      At prd0 1.43 % its mean CR and quality score exceed those published by Tan et al. (2018).
+      At PRD0 1.43 % its mean CR and quality score exceed those published by Tan et al. (2018).
 tables:
   table1:
     columns: [family, kind, sr, sr_std, cr, cr_std]

@@ -16,8 +16,9 @@ claims:
     statement: The table's five biorthogonal wavelets need this many coefficients on average.
     published: 231.2
     guess: &mirrored >-
-      The thesis's software may have derived all four filters of a biorthogonal wavelet from one.
-      Such filters were run, but whether it used them cannot be tested here.
+      The thesis's software may have derived all four filters of a biorthogonal wavelet from one, as
+      quadrature mirror filters. Such filters were run, but whether it used them cannot be tested
+      here.
   - id: survey.sym4.overall
     source: Table 2.1
     statement: sym4 needs this many coefficients on average for R² 0.99 on a PTB lead.
@@ -35,8 +36,7 @@ claims:
     uncounted: *row
   - id: survey.bior1.1.overall
     source: Table 2.1
-    statement: >-
-      bior1.1 (Haar) needs this many coefficients on average for R² 0.99 on a PTB lead.
+    statement: bior1.1 (Haar) needs this many coefficients on average for R² 0.99 on a PTB lead.
     published: 186
     uncounted: *row
   - id: survey.rbio1.3.overall
@@ -60,13 +60,12 @@ claims:
   - id: survey.dmey.overall
     check: true
     source: Table 2.1
-    statement: >-
-      The Meyer wavelet needs this many coefficients on average for R² 0.99 on a PTB lead.
+    statement: The Meyer wavelet needs this many coefficients on average for R² 0.99 on a PTB lead.
     published: 968
   - id: survey.sym4.sparsest
     source: Section 2.3.2
     statement: No wavelet of the 48 needs fewer coefficients than sym4.
-    central: Of 48 wavelets, sym4 holds an ECG in the fewest coefficients.
+    central: Of 48 wavelets, sym4 gives the sparsest representation of the ECG.
     guess: *mirrored
   - id: survey.order.overall
     source: Fig. 2.4
@@ -77,8 +76,8 @@ claims:
   - id: survey.order.diagnoses
     source: Section 2.3.2
     statement: >-
-      The order sym4, db4, bior1.1 holds in each of the thesis's classes of disease that has records
-      enough.
+      The order sym4, db4, bior1.1 holds in each of the thesis's diagnostic classes with enough
+      records.
   - id: survey.long_filters
     source: Section 2.3.2
     statement: >-

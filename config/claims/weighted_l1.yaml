@@ -6,23 +6,23 @@ claims:
   - id: wl1.alpha
     check: true
     source: Fig. 2
-    statement: The variance of db4 coefficients falls by 2^α a scale, with this α.
+    statement: The variance of db4 coefficients falls by 2^α per scale, with this α.
     published: 1.62
     settings: &fit {fit_windows.length: 2048, fit_windows.count: 30, wavelet: db4, level: 5}
     guess: The published value may be the slope of log₂ σ, where the text has log₂ σ².
   - id: wl1.decay
     source: Section 2.3, Fig. 2
     statement: >-
-      Detail coefficients shrink from each scale to the next finer one. The margin is the least
-      share by which they do.
+      Detail coefficients decay from each scale to the next finer one. The margin is the smallest
+      relative decrease.
     settings: *fit
-    central: The finer a wavelet, the less of it an ECG holds.
+    central: An ECG's wavelet coefficients decay toward fine scales.
   - id: wl1.approximation_energy
     source: Section 2.3, Fig. 1
     statement: >-
-      The approximation band holds most of the energy. The margin is its share, less a half.
+      The approximation subband holds most of the energy. The margin is its fraction, minus 0.5.
     settings: *fit
-    central: The broadest wavelets hold most of an ECG's energy.
+    central: The approximation subband holds most of an ECG's energy.
   - id: wl1.example.terms
     check: true
     source: Fig. 1
@@ -34,19 +34,19 @@ claims:
   - id: wl1.example.finest_errors
     check: true
     source: Fig. 1
-    statement: After BPDN, the two finest bands of that window have the largest relative errors.
+    statement: After BPDN, the two finest subbands of that window have the largest relative errors.
     records: [117]
     settings: {windows.length: 2048, example.measurements: 630, wavelet: db4, level: 5}
   - id: wl1.beats_bpdn
     source: Fig. 3
     statement: >-
       Weighted ℓ1 has a higher R-SNR than BPDN at every number of measurements. The margin is its
-      least lead in dB.
+      smallest gain in dB.
     central: >-
-      A decoder that expects fine detail to be small recovers the ECG better than one that does
-      not.
+      Weighted ℓ1 minimisation recovers an ECG from compressed-sensing measurements with a higher
+      SNR than basis pursuit denoising (BPDN).
   - id: wl1.fewer_measurements
     source: Fig. 3
     statement: >-
-      Weighted ℓ1 passes the best R-SNR of BPDN with fewer measurements. The margin is in dB.
-    central: That decoder needs fewer measurements for the same quality.
+      Weighted ℓ1 exceeds the best R-SNR of BPDN with fewer measurements. The margin is in dB.
+    central: Weighted ℓ1 needs fewer measurements than BPDN for the same SNR.

@@ -1,17 +1,17 @@
 properties:
   dataset: {$ref: "#/$defs/dataset", description: The recordings.}
-  windows: {$ref: "#/$defs/windows", description: "One window a beat, centred on its R peak."}
+  windows: {$ref: "#/$defs/windows", description: "One window per beat, centred on its R peak."}
   targets: {$ref: "#/$defs/fractions", description: The values of R² that a beat must reach.}
   wavelet:
     description: An orthonormal wavelet, from the families db, sym and coif.
     allOf: [{$ref: "#/$defs/wavelet"}, {pattern: '^(haar|db|sym|coif)'}]
   level:
-    description: The depth of a beat's transform; null for the deepest that the filter allows.
+    description: The decomposition level; null for the deepest that the filter allows.
     type: [integer, "null"]
     minimum: 1
     maximum: 16
   max_fourier_terms:
-    description: The largest K1 that the hybrid tries on a beat.
+    description: The most Fourier bins, K1, that the hybrid tries on a beat.
     type: integer
     minimum: 1
     maximum: 2048
@@ -40,13 +40,13 @@ properties:
         maximum: 8192
       target: &target {$ref: "#/$defs/fraction", description: The R² to which training beats are coded.}
       max_atoms: {$ref: "#/$defs/count", description: The most atoms that a training beat may take.}
-      iterations: {$ref: "#/$defs/count", description: Rounds of sparse coding and atom updates.}
+      iterations: {$ref: "#/$defs/count", description: Iterations of sparse coding and atom updates.}
   online:
     properties:
       atoms: *atoms
       target: *target
       steps: {$ref: "#/$defs/count", description: Updates of the dictionary by SPAMS.}
-      beats_per_step: {$ref: "#/$defs/count", description: The training beats that each update sees.}
+      beats_per_step: {$ref: "#/$defs/count", description: The mini-batch size.}
   example:
     properties:
       record:
@@ -65,13 +65,16 @@ properties:
     description: What the papers leave open. Claims range over these and over the settings above.
     properties:
       levels:
-        description: Further depths of the transform; one is left out if the windows do not halve so often.
+        description: >-
+          Further decomposition levels. One is left out unless 2^level divides the window length.
         follows: beat_representation.dataset
         type: array
         items: {type: integer, minimum: 1, maximum: 16}
         uniqueItems: true
   draws:
-    description: Further, smaller draws of each split and of K-SVD's start, which give their claims a range.
+    description: >-
+      Further, smaller draws of each split and of K-SVD's initialisation, which give their claims a
+      range.
     properties:
       count: {type: integer, minimum: 0, maximum: 1000, description: The draws of each split.}
       training_beats: {$ref: "#/$defs/count", description: The most beats that a draw learns from.}

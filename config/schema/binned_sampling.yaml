@@ -3,25 +3,25 @@ properties:
   windows: {$ref: "#/$defs/windows", description: Evenly spaced windows of each record.}
   choosing_records:
     $ref: "#/$defs/count"
-    description: This many records, from the first, choose the pattern; the others are held out.
+    description: This many records, from the first, select the pattern; the others are held out.
   wavelet: {$ref: "#/$defs/wavelet", description: The wavelet basis.}
   stages:
     description: >-
-      TOMP's stages as [search limit C, share of energy P, iterations I], for windows of 4096
+      TOMP's stages as [search limit C, energy fraction P, iterations I], for windows of 4096
       samples; C and I are scaled for other lengths.
     $ref: "#/$defs/stages"
   factors: {$ref: "#/$defs/counts", description: The downsampling factors d; one sample in d is kept.}
-  patterns: {$ref: "#/$defs/count", description: Random patterns tried at each factor.}
-  targets: {$ref: "#/$defs/fractions", description: The values of R² to hold on the worst window.}
+  patterns: {$ref: "#/$defs/count", description: Jittered sampling patterns tried at each factor.}
+  targets: {$ref: "#/$defs/fractions", description: The values of R² that the worst window must reach.}
   contenders:
     $ref: "#/$defs/fraction"
     description: >-
-      This share of the patterns, the best, stands for the winners of other draws, and runs
-      under the other readings.
+      This best fraction of the patterns stands in for the winners of other draws, and runs under
+      the other readings.
   readings:
     description: >-
-      Other readings of the thesis: `centred` removes each window's mean before it is measured,
-      and `level` is the depth of the transform.
+      Other readings of the thesis: `centred` removes each window's mean before it is measured, and
+      `level` is the decomposition level.
     follows: binned_sampling.dataset
     type: array
     items:

@@ -12,16 +12,16 @@ properties:
   wavelets: {$ref: "#/$defs/wavelets", description: The wavelet bases to recover in.}
   stages:
     description: >-
-      TOMP's stages as [search limit C, share of energy P, iterations I], for windows of 4096
+      TOMP's stages as [search limit C, energy fraction P, iterations I], for windows of 4096
       samples; C and I are scaled for other lengths.
     $ref: "#/$defs/stages"
-  factors: {$ref: "#/$defs/counts", description: The ratios d of samples N to measurements m.}
+  factors: {$ref: "#/$defs/counts", description: The undersampling ratios d of samples N to measurements m.}
   density:
-    description: The share of the matrix's entries that are not zero.
+    description: The fraction of the sensing matrix's entries that are not zero.
     type: number
     exclusiveMinimum: 0
     maximum: 1
-  trials: {$ref: "#/$defs/count", description: Random matrices for each number of measurements.}
+  trials: {$ref: "#/$defs/count", description: Random sensing matrices for each number of measurements.}
   further:
     description: >-
       One trial in `one_trial_in` also runs on this many further `windows`, under every reading:
@@ -34,8 +34,8 @@ properties:
       one_trial_in: {$ref: "#/$defs/count"}
   readings:
     description: >-
-      Other readings of the thesis: `centred` removes each window's mean before it is measured,
-      and `level` is the depth of the transform.
+      Other readings of the thesis: `centred` removes each window's mean before it is measured, and
+      `level` is the decomposition level.
     follows: gaussian_sensing.dataset
     type: array
     items:

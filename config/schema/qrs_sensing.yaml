@@ -10,9 +10,9 @@ properties:
   level: {type: integer, minimum: 1, maximum: 12, description: Its decomposition level.}
   measurements:
     $ref: "#/$defs/counts"
-    description: The numbers of measurements a window (M) that are tried.
+    description: The numbers of measurements per window (M) that are tried.
   gap:
-    description: The relative duality gap at which a solve has converged.
+    description: The relative duality gap at which a recovery has converged.
     type: number
     minimum: 0.0001
     maximum: 0.5
@@ -28,7 +28,9 @@ properties:
         original: {type: number, minimum: 1}
   reference:
     $ref: "#/$defs/wavelet"
-    description: The basis of the reference, which keeps its largest N / CR coefficients exactly.
+    description: >-
+      The basis of the best K-term approximation, which keeps its largest N / CR coefficients
+      exactly.
   sparsity_dataset: {$ref: "#/$defs/dataset", description: The recordings of the sparsity studies.}
   sparsity:
     properties:
@@ -42,7 +44,7 @@ properties:
         type: number
         minimum: 1
         maximum: 60
-      energy: {$ref: "#/$defs/fraction", description: The share of energy that the terms must hold.}
+      energy: {$ref: "#/$defs/fraction", description: The fraction of the energy that the coefficients must hold.}
       lengths: {$ref: "#/$defs/counts", description: The excerpt lengths in samples.}
       levels: {$ref: "#/$defs/counts", items: {maximum: 16}, description: The decomposition levels.}
       orders: {$ref: "#/$defs/counts", items: {maximum: 38}, description: The Daubechies filters.}
@@ -52,9 +54,9 @@ properties:
   example:
     properties:
       length: {type: integer, minimum: 16, description: The samples of the worked example.}
-      wavelets: {$ref: "#/$defs/wavelets", description: The bases whose bands are thresholded.}
+      wavelets: {$ref: "#/$defs/wavelets", description: The bases whose subbands are thresholded.}
       band_energies:
-        description: The share of energy kept in each detail band, the finest first.
+        description: The fraction of the energy kept in each detail subband, the finest first.
         type: array
         items: {$ref: "#/$defs/fraction"}
         minItems: 1
@@ -70,8 +72,8 @@ properties:
     minimum: 0
   readings:
     description: >-
-      Other readings of the paper: before M `measurements`, all but a window's largest
-      `kept_share` x M wavelet coefficients are dropped.
+      Other readings of the paper: before M `measurements`, all but a window's largest `kept_share`
+      x M wavelet coefficients are dropped.
     follows: qrs_sensing.dataset
     type: array
     items:

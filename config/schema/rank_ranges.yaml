@@ -2,13 +2,13 @@ properties:
   dataset: {$ref: "#/$defs/dataset", description: The recordings.}
   windows: {$ref: "#/$defs/windows", description: Shifted windows of each record.}
   wavelet: {$ref: "#/$defs/wavelet", description: The wavelet basis.}
-  ranks: {$ref: "#/$defs/count", description: How many of the largest coefficients are followed.}
+  ranks: {$ref: "#/$defs/count", description: How many of the largest coefficients are ranked.}
   limits:
     $ref: "#/$defs/counts"
     description: Search limits C on the coefficient index, to set beside the ranges.
   readings:
     description: >-
-      Other readings of the thesis: the transform's depth, and its rule at a window's edges.
+      Other readings of the thesis: the decomposition level and the boundary extension.
     follows: rank_ranges.dataset
     type: array
     items:

@@ -1,22 +1,22 @@
 properties:
   dataset: {$ref: "#/$defs/dataset", description: The recordings.}
-  windows: {$ref: "#/$defs/windows", description: The shifted windows that choose the pattern.}
+  windows: {$ref: "#/$defs/windows", description: The windows on which the pattern is selected.}
   further_windows:
     $ref: "#/$defs/windows"
-    description: Windows of the same length; those after the last choosing window are held out.
+    description: Windows of the same length; those after the last selection window are held out.
   wavelet: {$ref: "#/$defs/wavelet", description: The wavelet basis.}
   stages:
     description: >-
-      TOMP's stages as [search limit C, share of energy P, iterations I], for windows of 4096
+      TOMP's stages as [search limit C, energy fraction P, iterations I], for windows of 4096
       samples; C and I are scaled for other lengths.
     $ref: "#/$defs/stages"
   factors: {$ref: "#/$defs/counts", description: The downsampling factors d; one sample in d is kept.}
-  patterns: {$ref: "#/$defs/count", description: Random patterns tried at each factor.}
-  targets: {$ref: "#/$defs/fractions", description: The values of R² to hold on the worst window.}
+  patterns: {$ref: "#/$defs/count", description: Random sampling patterns tried at each factor.}
+  targets: {$ref: "#/$defs/fractions", description: The values of R² that the worst window must reach.}
   percentiles:
     description: >-
-      A pattern is chosen for each of these percentiles of R²; decoders are compared on that
-      of the lowest.
+      A pattern is selected for each of these percentiles of R²; decoders are compared on that of
+      the lowest.
     type: array
     items: {type: number, minimum: 0, maximum: 100}
     minItems: 1
@@ -28,20 +28,20 @@ properties:
   learned_windows:
     $ref: "#/$defs/count"
     description: >-
-      The slower learned decoder runs on this many evenly spaced choosing windows of each
-      record, and as many held-out ones.
+      The slower learned decoder runs on this many evenly spaced selection windows of each record,
+      and as many held-out ones.
   example_factors:
     $ref: "#/$defs/counts"
     description: The factors at which waveforms are shown; the last also shows R² shift by shift.
   contenders:
     $ref: "#/$defs/fraction"
     description: >-
-      This share of the patterns, the best, stands for the winners of other draws, and runs
-      under the other readings.
+      This best fraction of the patterns stands in for the winners of other draws, and runs under
+      the other readings.
   readings:
     description: >-
-      Other readings of the thesis: `centred` removes each window's mean before it is measured,
-      and `level` is the depth of the transform.
+      Other readings of the thesis: `centred` removes each window's mean before it is measured, and
+      `level` is the decomposition level.
     follows: universal_sampling.dataset
     type: array
     items:

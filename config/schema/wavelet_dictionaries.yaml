@@ -6,8 +6,8 @@ properties:
     description: How much of each recording to use; null for all of it.
   adc:
     description: >-
-      Every recording is put into these ADC units (per mV, at 0 mV, bits a sample), on which
-      the PRDs, the steps and the CR depend. MIT-BIH's own leave it unchanged.
+      Every recording is put into these ADC units (gain per mV, offset at 0 mV, bits per sample), on
+      which the PRDs, the quantisation steps and the CR depend. MIT-BIH's own leave it unchanged.
     properties:
       gain: {$ref: "#/$defs/positive"}
       offset: {type: integer, minimum: 0, maximum: 16777216}
@@ -23,7 +23,8 @@ properties:
     maximum: 64
     description: DCT-II vectors that come before the wavelets, the constant included (M).
   basis:
-    description: A basis has this many shifts a unit (1/b), and the scales j from coarsest to finest.
+    description: >-
+      A basis has this many translations per unit (1/b), and the scales j from coarsest to finest.
     properties: &scales
       shifts: {enum: [1, 2, 4, 8]}
       coarsest: {type: integer, minimum: 0, maximum: 8}
@@ -34,10 +35,11 @@ properties:
   search_segments:
     $ref: "#/$defs/count"
     description: >-
-      Evenly spaced segments of each recording on which the target before quantisation (prd₀)
-      is searched.
+      Evenly spaced segments of each recording on which the target before quantisation (prd₀) is
+      searched.
   comparison:
-    description: The families compared at one mean PRD in per cent, with one step (Δ); Table 1.
+    description: >-
+      The families compared at one mean PRD in per cent, with one quantisation step (Δ); Table 1.
     properties:
       families: &families
         type: array
@@ -63,7 +65,8 @@ properties:
       prd: {$ref: "#/$defs/positive"}
       step: {$ref: "#/$defs/positive"}
   examples:
-    description: The recordings drawn, and how many samples of each; others stand in for absent ones.
+    description: >-
+      The recordings drawn, and how many samples of each; others stand in for absent ones.
     properties:
       records: {$ref: "#/$defs/records", minItems: 1, maxItems: 4}
       samples: {$ref: "#/$defs/count"}
@@ -71,7 +74,9 @@ properties:
     description: What the paper leaves open. Claims range over these.
     properties:
       coiflets:
-        description: Those of comparison.families that the paper may mean by Coif; the first gives the value.
+        description: >-
+          Those of comparison.families that the paper may mean by Coif; the first that counts gives
+          the value.
         type: array
         items: {enum: [Coif, CoifSmooth]}
         uniqueItems: true

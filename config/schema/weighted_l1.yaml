@@ -3,10 +3,10 @@ properties:
   windows: {$ref: "#/$defs/windows", description: The windows that are sensed and recovered.}
   fit_windows:
     $ref: "#/$defs/windows"
-    description: The windows on which the decay α is fitted. No recovery uses that fit.
+    description: The windows on which the decay exponent α is fitted. No recovery uses that fit.
   wavelet: {$ref: "#/$defs/wavelet", description: The basis.}
   level: {type: integer, minimum: 2, maximum: 12, description: Its decomposition level (L).}
-  measurements: {$ref: "#/$defs/counts", description: The numbers of measurements a window (M).}
+  measurements: {$ref: "#/$defs/counts", description: The numbers of measurements per window (M).}
   noise:
     description: The standard deviation σ of the noise in ADC units; the penalty is σ√(2 ln N).
     type: number
@@ -14,15 +14,15 @@ properties:
   alphas:
     $ref: "#/$defs/positives"
     items: {maximum: 8}
-    description: The decays α of the weights. The claims are judged on the first.
+    description: The decay exponents α of the weights. The claims are judged on the first.
   gap:
-    description: The relative duality gap at which a solve has converged.
+    description: The relative duality gap at which a recovery has converged.
     type: number
     minimum: 0.0001
     maximum: 0.5
   max_iterations:
     $ref: "#/$defs/count"
-    description: The iterations after which a solve counts as not converged.
+    description: The iterations after which a recovery counts as not converged.
   example:
     properties:
       record:
@@ -31,9 +31,11 @@ properties:
       measurements: {$ref: "#/$defs/count", description: Its number of measurements.}
       energy:
         $ref: "#/$defs/fraction"
-        description: The share of its energy whose coefficients are counted (K).
+        description: The fraction of its energy that its K largest coefficients must hold.
       windows:
-        description: How many of its windows are recovered, for the range; null for the first.
+        description: >-
+          How many of its windows are recovered under each reading, for the range; null for the
+          first.
         follows: weighted_l1.dataset
         type: [integer, "null"]
         minimum: 1
@@ -47,8 +49,8 @@ properties:
       windows: {$ref: "#/$defs/count", description: The first windows of each record that it gets.}
   repeats:
     description: >-
-      Further `draws` of all matrices, each on this many random `windows` of each record. Every
-      other reading gets one such draw. Null for none.
+      Further `draws` of all sensing matrices, each on this many random `windows` of each record.
+      Every other reading gets one such draw. Null for none.
     follows: weighted_l1.dataset
     type: [object, "null"]
     required: [draws, windows]

@@ -24,7 +24,7 @@ from sparsebeat.study.uncertainty import MAIN, Reading, Spread, joined, over_dra
 SPLITS = {"all": "All beats", "halves": "Known patients", "patients": "Unseen patients"}
 RIVALS = {
     "wavelet": {"": "wavelet"},
-    "dct": {"largest terms": "dct", "first terms": "dct_lowest"},
+    "dct": {"largest coefficients": "dct", "lowest coefficients": "dct_lowest"},
     "fourier": {"lowest bins": "fourier", "largest bins": "fourier_largest"},
 }
 """The columns of `readings` that the papers may mean by each rival; the first is our choice."""
@@ -151,7 +151,9 @@ def _saving(levels: dict[str, Level], rival: str, unnamed: bool) -> Measured:
             choices = "; ".join(filter(None, (name, kept, means)))
             readings.append(Reading(choices, value, bounds[means] if unnamed else None))
     main = next(iter(levels.values())).columns
-    return ranged(readings, f"{main['hybrid'].mean():.1f} against {main[rival].mean():.1f} terms.")
+    return ranged(
+        readings, f"{main['hybrid'].mean():.1f} against {main[rival].mean():.1f} coefficients."
+    )
 
 
 def _ranked(margins: dict[str, Array], evidence: str) -> Measured:
@@ -166,7 +168,7 @@ def _ranked(margins: dict[str, Array], evidence: str) -> Measured:
 def _order_claims(levels: dict[str, Level]) -> dict[str, Measured]:
     rivals = [column for columns in RIVALS.values() for column in columns.values()]
 
-    # Of the DCT's two ways, keeping the largest terms is never the worse.
+    # Of the DCT's two ways, keeping the largest coefficients is never the worse.
     leads = {
         f"{name}; {kept}": saving(
             level.columns["hybrid"],
@@ -231,13 +233,13 @@ def _strictest_claims(levels: dict[str, Level]) -> dict[str, Measured]:
         most = max(level.columns[other].mean() for other in ("wavelet", "dct", "hybrid"))
         for numbers, words in ((1, "bins"), (2, "bins and their conjugates")):
             worst.append(Reading(f"{name}; {words}", 100 * (numbers * terms["fourier"] / most - 1)))
-    measured = {"beats.thesis.fourier_worst": ranged(worst, f"Terms: {_listed(terms)}")}
+    measured = {"beats.thesis.fourier_worst": ranged(worst, f"Coefficients: {_listed(terms)}")}
     if len(main.records) > 2:
         measured["beats.hybrid.hard_records"] = _judged(
             levels,
             lambda columns: float(np.subtract(*by_hardness(columns))),
-            "It saves {:.1f} terms on the harder half of the records, and {:.1f} on the "
-            "easier.".format(*by_hardness(main.columns)),
+            "It saves {:.1f} coefficients on the less compressible half of the records, and "
+            "{:.1f} on the other.".format(*by_hardness(main.columns)),
         )
     if RECORD in main.records and len(main.records) > 1:
         place = main.records.index(RECORD)
@@ -296,7 +298,7 @@ def _example_claims(run: Run) -> dict[str, Measured]:
         return 100 * (row[["fourier", "dct"]].min() / row[["wavelet", "hybrid"]].max() - 1)
 
     if max(run.settings["targets"]) == TARGETS[0]:
-        evidence = f"Largest error: {example.peaks()}."
+        evidence = f"Maximum error: {example.peaks()}."
         measured["beats.example.error_tails"] = over_levels(
             run.tables["example_peaks"], further, evidence
         )

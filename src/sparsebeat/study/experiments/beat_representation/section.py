@@ -18,8 +18,11 @@ from sparsebeat.study.experiments.shared.worked_example_blocks import Example
 from sparsebeat.study.report import style
 from sparsebeat.study.report.blocks import Figure, Heading, Run, Section, Table, Text
 
-TITLE = "Terms in one heartbeat"
-QUESTION = "How many terms does one beat need, in fixed transforms and in bases learned from beats?"
+TITLE = "Sparse representation of a heartbeat"
+QUESTION = (
+    "How many coefficients does one beat need in fixed transforms, in the Karhunen–Loève transform "
+    "(KLT) and in learned dictionaries?"
+)
 GROUP = "representing"
 LEFT_OPEN = (
     "The papers do not state whether K1 is chosen for each beat or once for all, nor the "
@@ -64,35 +67,36 @@ def build(run: Run) -> Section:
     blocks: list[Any] = [
         Text(
             f"Each of {results.main['beats'].max():,} beats is cut to "
-            f"{settings['windows']['length']} samples around its R peak and approximated until it "
-            "reaches a target R². Fixed transforms code the beat as it is; the wavelet is "
-            f"{settings['wavelet']}, and the hybrid picks its number of Fourier bins, K1, beat by "
-            "beat. Learned bases (the KLT, and dictionaries searched by OOMP) code it without its "
-            "mean, which counts as one more term. Means are taken within records, then over them."
+            f"{settings['windows']['length']} samples around its R peak and approximated to a "
+            "target R². Fixed transforms code the beat with its mean. The wavelet is "
+            f"{settings['wavelet']}, and the hybrid picks its number of Fourier bins, K1, for each "
+            "beat. The KLT and the dictionaries code the beat without its mean, which counts as "
+            "one more coefficient; atoms are selected by optimized orthogonal matching pursuit "
+            "(OOMP). Counts are averaged within each record, then over the records."
         ),
         *_training_text(run.tables["models"]),
         Figure(
             "terms",
             _terms_figure(results),
-            "Mean terms a beat (Fig. 2.12 of the thesis). Within a panel, all methods are scored "
-            "on the same beats, and no basis was trained on them.",
+            "Mean coefficients per beat (Fig. 2.12 of the thesis). Within a panel, all methods are "
+            "scored on the same beats, and no basis was trained on them.",
         ),
         Table(
             "costs",
             _cost_table(results),
-            f"Terms and words a beat at R² {target:g}. A word is one value or one position: a "
-            "complex bin takes two, a term kept for its size takes one more, and the hybrid's K1 "
-            "and a removed mean take one each.",
+            f"Coefficients and words per beat at R² {target:g}. A word is one stored value or "
+            "index: a complex bin takes two, a coefficient kept for its magnitude takes one more, "
+            "and the hybrid's K1 and a removed mean take one each.",
             decimals=1,
         ),
         Table("summary", results.summary, "Every method, split and target.", shown=False),
         Figure(
             "records",
             _records_figure(results),
-            f"Mean terms a beat in each record at R² {target:g}, in the order of the wavelet's "
-            "count (Fig. 4 of Tamboli and Jana).",
+            f"Mean coefficients per beat in each record at R² {target:g}, in the order of the "
+            "wavelet's count (Fig. 4 of Tamboli and Jana).",
         ),
-        Table("records", by_record.round(3).reset_index(), "Terms by record.", shown=False),
+        Table("records", by_record.round(3).reset_index(), "Coefficients by record.", shown=False),
         Heading("Where the hybrid gains"),
         Table(
             "savings",
@@ -104,10 +108,11 @@ def build(run: Run) -> Section:
         Figure(
             "gain",
             _gain_figure(results),
-            "Left: terms a beat if one K1 serves all beats; dotted lines choose K1 beat by beat. "
-            f"At R² {target:g} the best single K1 is {single['fourier_terms']:.0f}. Right: the "
-            f"terms that a beat saves over the wavelet at R² {target:g}, if it must use at least "
-            f"one bin (Fig. 3). Savings above {MOST_SAVED_DRAWN} are drawn at {MOST_SAVED_DRAWN}.",
+            "Left: coefficients per beat if one K1 serves all beats; the dotted lines choose K1 "
+            f"for each beat. At R² {target:g} the best single K1 is {single['fourier_terms']:.0f}. "
+            f"Right: the coefficients that a beat saves over the wavelet at R² {target:g}, with at "
+            f"least one bin (Fig. 3). Savings above {MOST_SAVED_DRAWN} are drawn at "
+            f"{MOST_SAVED_DRAWN}.",
         ),
         *_reading_tables(run),
     ]
@@ -121,11 +126,12 @@ def build(run: Run) -> Section:
 
 
 def _finding(results: Results) -> str:
-    fixed, words = results.fixed.loc[results.strictest], results.words[:, results.strictest]
+    fixed = results.fixed.loc[results.strictest]
+    single = results.best_single.loc[results.strictest, "terms"]
     finding = (
-        f"To hold {100 * results.strictest:g} % of its variance, a heartbeat needs "
-        f"{fixed['wavelet']:.1f} wavelet terms, or {fixed['hybrid']:.1f} with Fourier terms mixed "
-        f"in ({words['wavelet']:.1f} and {words['hybrid']:.1f} stored numbers)."
+        f"To reach R² {results.strictest:g}, a beat needs {fixed['wavelet']:.1f} wavelet "
+        f"coefficients. The Fourier/wavelet hybrid needs {fixed['hybrid']:.1f} if its number of "
+        f"Fourier bins is chosen for each beat, and {single:.1f} with the best single number."
     )
     best = [
         f"{row.min():.1f} on {SPLITS[split].lower()} ({style.label(row.idxmin())})"
@@ -133,12 +139,12 @@ def _finding(results: Results) -> str:
         if split != "all" or len(results.terms) == 1
         for row in [terms.loc[results.strictest]]
     ]
-    return f"{finding} The sparsest of all methods needs {' and '.join(best)}."
+    return f"{finding} The sparsest method needs {' and '.join(best)}."
 
 
 def _reading_tables(run: Run) -> Iterator[Heading | Table]:
     names = {"target": "R²", "split": "Split", "draw": "Draw"}
-    names |= {"dct": "DCT, largest terms", "dct_lowest": "DCT, first terms"}
+    names |= {"dct": "DCT, largest coefficients", "dct_lowest": "DCT, lowest coefficients"}
 
     def shown(table: pd.DataFrame) -> dict[str, Any]:
         table = table.rename(columns=lambda name: names.get(name, style.label(name)))
@@ -149,12 +155,12 @@ def _reading_tables(run: Run) -> Iterator[Heading | Table]:
     readings = readings.drop(columns=["level", "record", "beats", "no_worse"])
     means = readings.groupby(["Reading", "target"], sort=False).mean().reset_index()
     means["Saving over wavelet (%)"] = saving(means["hybrid"], means["wavelet"])
-    yield Heading("What the papers leave open")
+    yield Heading("Other levels, choices of K1 and splits")
     yield Table(
         "levels",
-        caption="Mean terms a beat at each depth of the wavelet transform, and for each way to "
-        "pick Fourier and DCT terms. As in the papers, this hybrid has at least one bin, so it "
-        "can lose to the wavelet. The claims range over all of these.",
+        caption="Mean coefficients per beat at each decomposition level, for each way to choose K1 "
+        "and to select Fourier and DCT coefficients. As in the papers, this hybrid has at least "
+        "one bin, so it can lose to the wavelet.",
         **shown(means),
     )
     if "draws" in run.tables:
@@ -164,9 +170,9 @@ def _reading_tables(run: Run) -> Iterator[Heading | Table]:
         draws = draws.filter(["split", "draw", "target", "ksvd", "klt", "hybrid"])
         yield Table(
             "draws",
-            caption="Mean terms a beat on further draws of each split and of K-SVD's start. Each "
-            f"is trained on at most {sizes['training_beats']:,} beats and tested on "
-            f"{sizes['test_beats']:,}; fewer training beats are to the learned bases' cost.",
+            caption="Mean coefficients per beat on further draws of each split and of K-SVD's "
+            f"initialisation. Each is trained on at most {sizes['training_beats']:,} beats, which "
+            f"puts the learned bases at a disadvantage, and tested on {sizes['test_beats']:,}.",
             **shown(draws.assign(split=draws["split"].map(SPLITS))),
         )
 
@@ -189,7 +195,8 @@ def _terms_figure(results: Results) -> Any:
     for axes, split in zip(grid.flat, results.terms, strict=True):
         rows = results.main[results.main["split"] == split]
         style.plot_methods(axes, rows, "target", "terms")
-        axes.set(title=SPLITS[split], xlabel="Target R²", ylabel="Terms a beat")
+        axes.set(title=SPLITS[split], xlabel="Target R²", ylabel="Coefficients per beat")
+        axes.label_outer()
     style.log_axis(grid[0, 0])
     style.legend_below(figure)
     return figure
@@ -200,9 +207,9 @@ def _cost_table(results: Results) -> pd.DataFrame:
     names = rows["method"].map(style.label) + rows["variant"].map(lambda v: v and f", {v}")
     rows = rows.set_index(names.rename("Method"))
     columns = {
-        f"{SPLITS[split]}: {cost}": rows.loc[rows["split"] == split, cost]
+        f"{SPLITS[split]}: {name}": rows.loc[rows["split"] == split, cost]
         for split in results.terms
-        for cost in ("terms", "words")
+        for cost, name in (("terms", "coefficients"), ("words", "words"))
     }
     table = pd.DataFrame(columns)
     return table.sort_values(list(table.columns[-2:])).reset_index()
@@ -216,7 +223,7 @@ def _records_figure(results: Results) -> Any:
     style.plot_methods(axes, rows, "rank", "terms", linestyle="none", markersize=4)
     if len(order) <= MOST_RECORDS_NAMED:
         axes.set_xticks(range(len(order)), order, rotation=90 if len(order) > 4 else 0)
-    axes.set(xlabel="Record", ylabel="Terms a beat", xlim=(-1, len(order)), ylim=(0, None))
+    axes.set(xlabel="Record", ylabel="Coefficients per beat", xlim=(-1, len(order)), ylim=(0, None))
     style.legend_below(figure, 5)
     return figure
 
@@ -229,9 +236,9 @@ def _savings_table(run: Run, results: Results) -> pd.DataFrame:
             row: dict[str, Any] = {
                 "Against": style.label(rival),
                 "R²": f"{target:g}",
-                "In terms": saving(terms["hybrid"][target], terms[rival][target]),
+                "In coefficients": saving(terms["hybrid"][target], terms[rival][target]),
                 "In words": saving(words["hybrid"][target], words[rival][target]),
-                "In terms, single K1": saving(single["terms"][target], terms[rival][target]),
+                "In coefficients, single K1": saving(single["terms"][target], terms[rival][target]),
             }
             if run.on_paper_data:
                 row["Published"] = run.claimed.get(claim_id(rival, target))
@@ -246,12 +253,12 @@ def _gain_figure(results: Results) -> Any:
         curve = results.single[results.single["target"] == target]
         left.plot(curve["fourier_terms"], curve["terms"], color=colour, label=f"R² {target:g}")
         left.axhline(results.fixed.loc[target, "hybrid"], color=colour, linestyle=":")
-    left.set(xlabel="Fourier bins, K1", ylabel="Terms a beat")
+    left.set(xlabel="Fourier bins, K1", ylabel="Coefficients per beat")
     gains = results.gains[results.gains["target"] == results.strictest]
     saved = gains["saved"].clip(upper=MOST_SAVED_DRAWN)
     share = 100 * gains["beats"].groupby(saved).sum() / gains["beats"].sum()
     right.bar(share.index, share, color=style.colour("hybrid"), linewidth=0)
     right.locator_params(axis="x", integer=True)
-    right.set(xlabel="Terms saved over the wavelet", ylabel="Beats (%)")
+    right.set(xlabel="Coefficients saved over the wavelet", ylabel="Beats (%)")
     style.legend_below(figure, 5)
     return figure

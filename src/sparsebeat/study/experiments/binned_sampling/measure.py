@@ -1,6 +1,6 @@
-"""One random sample a bin against uniform sampling (Tamboli 2015, Figs. 3.6 and 3.7).
+"""Jittered against uniform sampling (Tamboli 2015, Figs. 3.6 and 3.7).
 
-The first records choose a pattern, which then runs on all of them.
+The first records select a pattern, which then runs on all of them.
 """
 
 from itertools import product

@@ -1,4 +1,4 @@
-"""The report's section on one random sample a bin against uniform sampling."""
+"""The report's section on jittered against uniform sampling."""
 
 from typing import Any
 
@@ -9,17 +9,17 @@ from sparsebeat.study.experiments.shared.readings import readings_blocks
 from sparsebeat.study.experiments.shared.sampling_blocks import cases_figure, named, rate_blocks
 from sparsebeat.study.report.blocks import Figure, Heading, Run, Section, Table, Text
 
-TITLE = "Jittered or uniform sampling"
+TITLE = "Jittered against uniform sampling"
 QUESTION = (
-    "Is one random sample from each short bin, recovered by TOMP, safer than keeping evenly "
-    "spaced samples and interpolating?"
+    "Does jittered sampling, with one random sample per bin and recovery by TOMP, have a better "
+    "worst case than uniform sampling with interpolation?"
 )
 GROUP = "sampling"
 LEFT_OPEN = (
-    "The thesis names neither its four records nor its patterns. It does not say whether a best "
-    "or worst case is over windows or over patterns too, whether it removed the mean, how deep "
-    "its transform is, or whether its sinc interpolation is the plain one, which rings at "
-    "the edges."
+    "The thesis names neither its four records nor its patterns. It does not state whether a best "
+    "or worst case is over windows or over patterns too, whether it removed the mean, its "
+    "decomposition level, or whether its sinc interpolation is the plain one, which rings at the "
+    "boundaries."
 )
 
 
@@ -37,11 +37,12 @@ def build(run: Run) -> Section:
     blocks: list[Any] = [
         Text(
             f"A window of {settings['windows']['length']} samples is cut into bins of d samples, "
-            "and one random sample of each bin is kept, so no gap exceeds 2d − 1. At each factor "
-            f"d, TOMP recovers up to {settings['windows'].get('count') or 'all'} windows of each "
-            f"of {names} through {settings['patterns']} such patterns, and the pattern with the "
-            "best worst case is chosen. That pattern then runs on every record, with TOMP and "
-            "with a cubic spline. Uniform sampling keeps every d-th sample of the same windows."
+            "and one random sample of each bin is kept, so no gap exceeds 2d − 1. At each "
+            "downsampling factor d, targeted orthogonal matching pursuit (TOMP) recovers up to "
+            f"{settings['windows'].get('count') or 'all'} windows of each of {names} with "
+            f"{settings['patterns']} such patterns, and the pattern with the best worst case is "
+            "selected. It then runs on every record, with TOMP and with a cubic spline. Uniform "
+            "sampling keeps every d-th sample of the same windows."
         ),
         *rate_blocks(run.tables["rates"], run.tables["wins"]),
         Heading("Best and worst case"),
@@ -51,17 +52,17 @@ def build(run: Run) -> Section:
             "R² of each record's best and worst window, averaged over the records (thesis "
             "Figs. 3.6 and 3.7). The axis is stretched near 1.",
         ),
-        _table("choosing", choosing, f"The records that chose the pattern ({names})"),
+        _table("choosing", choosing, f"The selection records ({names})"),
     ]
     if len(held_out):
-        blocks.append(_table("held_out", held_out, "The records that did not choose it"))
+        blocks.append(_table("held_out", held_out, "The held-out records"))
     measured = measure_claims(run) if run.on_paper_data else {}
     blocks += [
         Table(
             "any_pattern",
             named(run.tables["any_pattern"]),
-            "TOMP without a choice of pattern: each choosing record's best, median and worst R² "
-            "over all its windows and all patterns, averaged over the records.",
+            "TOMP without selection of a pattern: each selection record's best, median and worst "
+            "R² over all its windows and all patterns, averaged over the records.",
             decimals=4,
         ),
         Table("records", records.round(5), "Every record under every scheme.", shown=False),
@@ -69,11 +70,10 @@ def build(run: Run) -> Section:
     ]
     return Section(
         finding=(
-            f"Keeping one sample in {low}, the worst window loses {100 * (1 - tomp[low]):.2f} % of "
-            "its variance with jittered samples and the thesis's decoder, and "
-            f"{100 * (1 - sinc[low]):.2f} % with evenly spaced samples and interpolation. Jitter "
-            f"is ahead at {(tomp > sinc).sum()} of the {len(tomp)} rates tried, on average over "
-            f"{judged['records'].iloc[0]} records."
+            f"At a downsampling factor of {low}, the worst window has R² {tomp[low]:.4f} with "
+            f"jittered sampling and the thesis's decoder (TOMP), and {sinc[low]:.4f} with uniform "
+            f"sampling and sinc interpolation. Jittered sampling is ahead at {(tomp > sinc).sum()} "
+            f"of the {len(tomp)} rates tried, on average over {judged['records'].iloc[0]} records."
         ),
         blocks=blocks,
         measured=measured,

@@ -41,7 +41,7 @@ def of_trials(
         easy, hard = (draws[record] for record in THESIS_RECORDS)
         margins["compressible_recovers_better"] = (easy - hard).min(axis=1)
     for claim, each in margins.items():
-        spread = over_draws(each[1:], "resamples of the trials")
+        spread = over_draws(each[1:], "bootstrap resamples of the trials")
         yield f"gaussian.{claim}", Reading(MAIN, each[0], spread)
     if further is not None:
         for reading, frame in further.groupby("reading", sort=False):

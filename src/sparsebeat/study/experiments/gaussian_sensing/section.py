@@ -10,10 +10,10 @@ from sparsebeat.study.experiments.shared.readings import readings_blocks
 from sparsebeat.study.report import style
 from sparsebeat.study.report.blocks import Figure, Run, Section, Table, Text
 
-TITLE = "Sensing with Gaussian matrices"
+TITLE = "Compressed sensing with Gaussian matrices"
 QUESTION = (
-    "How well does TOMP recover an ECG from random weighted sums of its samples, and does the "
-    "choice of wavelet matter?"
+    "How well does targeted orthogonal matching pursuit (TOMP) recover an ECG from sparse Gaussian "
+    "measurements, and does the choice of wavelet matter?"
 )
 GROUP = "sampling"
 LEFT_OPEN = (
@@ -40,20 +40,19 @@ def build(run: Run) -> Section:
     measured = measure_claims(run) if run.on_paper_data else {}
     return Section(
         finding=(
-            f"From one random sum for every {first['factor']} samples, the thesis's decoder "
-            f"recovers {100 * first['mean']:.0f} % of the variance of record {first['record']}, "
-            f"and from one for every {last['factor']}, {100 * last['mean']:.0f} %. That is with "
-            f"the wavelet that does best on average here, {order.index[0]}."
+            f"With one measurement per {first['factor']} samples, the thesis's decoder (TOMP) "
+            f"recovers record {first['record']} to R² {first['mean']:.2f}, and with one per "
+            f"{last['factor']} to R² {last['mean']:.2f}. That is with {order.index[0]}, the best "
+            "wavelet on average here."
         ),
         blocks=[
             Text(
                 f"A window of N = {settings['windows']['length']} samples is multiplied by a "
-                f"random matrix of m rows, in which {100 * settings['density']:g} % of the entries "
-                "are normally distributed and the rest are zero. TOMP, a greedy decoder that adds "
-                "one wavelet at a time and searches coarse scales first, recovers the window from "
-                f"the m sums. Each m meets {settings['trials']} independent matrices; within a "
-                "trial, a smaller matrix is the top of a larger one, and all wavelets see the "
-                "same measurements."
+                f"sensing matrix of m rows, in which {100 * settings['density']:g} % of the "
+                "entries are Gaussian and the rest are zero. TOMP, a greedy decoder that searches "
+                "coarse scales first, recovers the window from the m measurements. Each m is tried "
+                f"with {settings['trials']} independent matrices. Within a trial, a smaller matrix "
+                "is the first rows of a larger one, and all wavelets get the same measurements."
             ),
             Text(_about(records, run)),
             Figure(
@@ -76,12 +75,12 @@ def _about(records: pd.DataFrame, run: Run) -> str:
     counts = " and ".join(
         f"{row.record} (lead {row.lead}) needs {row.terms}" for row in records.itertuples()
     )
-    text = f"For R² {settings['ranking_target']:g}, {counts} {settings['wavelets'][0]} terms."
-    offsets = " and ".join(f"{100 * share:.0f} %" for share in records["offset_share"])
-    text += (
-        f" The mean value holds {offsets} of the energy, and TOMP ends its stages by shares of "
-        "all the energy."
+    text = (
+        f"For R² {settings['ranking_target']:g}, {counts} {settings['wavelets'][0]} coefficients."
     )
+    offsets = " and ".join(f"{100 * share:.0f} %" for share in records["offset_share"])
+    text += f" The mean accounts for {offsets} of the energy, and TOMP's stopping rule refers to "
+    "the total energy."
     if records["named"].all():
         return text
     wanted = " and ".join(map(str, settings["records"]))
@@ -101,7 +100,7 @@ def _curves(summary: pd.DataFrame, records: pd.DataFrame) -> Any:
             axes.plot(group["factor"], group["mean"], color=colour, marker=".", label=wavelet)
             band = group["factor"], group["low"], group["high"]
             axes.fill_between(*band, color=colour, alpha=0.15, linewidth=0)
-        axes.set(title=record, xlabel="Samples for each measurement, N / m")
+        axes.set(title=record, xlabel="Undersampling ratio, N / m")
         axes.xaxis.set_major_locator(MaxNLocator(integer=True))
     panels[0, 0].set(ylabel="R²", ylim=(max(0, min(summary["low"].min(), 1) - 0.02), 1.01))
     style.legend_below(figure)

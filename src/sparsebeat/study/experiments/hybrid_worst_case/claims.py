@@ -58,9 +58,9 @@ def _beats_both(readings: pd.DataFrame) -> Measured:
     saved = savings(main)
     least = main.loc[saved.idxmin()]
     evidence = (
-        f"It needs fewer in {(saved > 0).sum()} of {len(saved)} cases, and saves {saved.min():.1f} "
-        f"({least['record']} at R² {least['target']:g}) to {saved.max():.1f} %. As in the thesis, "
-        "the pair is chosen on the windows that it is scored on."
+        f"It needs fewer words in {(saved > 0).sum()} of {len(saved)} cases, and saves "
+        f"{saved.min():.1f} ({least['record']} at R² {least['target']:g}) to {saved.max():.1f} %. "
+        "As in the thesis, the pair is selected on the windows that it is scored on."
     )
     return over_levels(readings, lambda rows: savings(rows).min(), evidence)
 
@@ -106,7 +106,7 @@ def _word_claims(run: Run) -> dict[str, Measured]:
         other = (
             " Fourier alone is the hybrid with K2 = 0, as in section 2.4.3. The largest bins "
             f"would take {', '.join(map(str, bins['words']))} words, or "
-            f"{', '.join(map(str, 2 * bins['fourier_terms']))} without their positions."
+            f"{', '.join(map(str, 2 * bins['fourier_terms']))} without their indices."
         )
         for name, statistic in COLUMNS.items():
             if (claim := claim_id(name, target)) in run.claimed:
@@ -162,7 +162,7 @@ def _example_claims(run: Run) -> dict[str, Measured]:
     ]
     measured["error_peaks"] = ordering(
         pd.concat(peaks, axis="columns").min(axis="columns"),
-        f"the largest errors are: {example.peaks()}.",
+        f"the maximum errors are: {example.peaks()}.",
     )
     measured["hertz90"] = Measured(example.bandwidth, "In the first window, without its mean.")
     return {f"hybrid.example.{name}": result for name, result in measured.items()}

@@ -1,4 +1,4 @@
-"""The fewest words that carry every window of a record (Tamboli 2015, section 2.4).
+"""The fewest words that represent every window of a record (Tamboli 2015, section 2.4).
 
 One pair (K1, K2) of Fourier and wavelet terms serves all windows, and the worst window
 must reach the target.
@@ -33,7 +33,7 @@ from sparsebeat.study.experiments.shared.worked_example import worked_example
 from sparsebeat.study.tables import Outputs, Tables
 
 WORDS_PER_PLACED_BIN = 3
-"""A bin that is kept for its size needs its position too."""
+"""A bin that is kept for its magnitude needs its index too."""
 
 
 def measure(

@@ -1,4 +1,4 @@
-"""The thesis's own protocol, at each depth of the transform that it may have used.
+"""The thesis's own protocol, at each decomposition level that it may have used.
 
 Its search starts at one bin and one coefficient. So its hybrid is not the wavelet or Fourier
 alone, and can lose to either.

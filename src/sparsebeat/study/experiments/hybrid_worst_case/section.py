@@ -12,10 +12,10 @@ from sparsebeat.study.experiments.shared.worked_example_blocks import Example
 from sparsebeat.study.report import style
 from sparsebeat.study.report.blocks import Figure, Heading, Run, Section, Table, Text
 
-TITLE = "Fourier and wavelets together"
+TITLE = "The Fourier/wavelet hybrid in the worst case"
 QUESTION = (
-    "Does it pay to carry an ECG's slow rhythm in Fourier bins and only the rest in wavelets, "
-    "if the worst window must reach the target?"
+    "Does it pay to code an ECG's low-pass part by Fourier coefficients and the residual by "
+    "wavelets, if the worst window must reach the target?"
 )
 GROUP = "representing"
 LEFT_OPEN = (
@@ -30,7 +30,7 @@ SAVING = "Saving over wavelet (%)"
 
 
 def build(run: Run) -> Section:
-    """Show each record's cheapest pair of term counts, and the errors of one window."""
+    """Show each record's cheapest pair (K1, K2), and the errors of one window."""
     optima, joint = run.tables["optima"], run.tables["joint"]
     words = optima.pivot(index=["record", "target"], columns="method", values="words")[METHODS]
     words = words.loc[list(dict.fromkeys(zip(optima["record"], optima["target"], strict=True)))]
@@ -45,10 +45,11 @@ def build(run: Run) -> Section:
     blocks: list[Any] = [
         Text(
             "The hybrid keeps a window's lowest K1 Fourier bins, and the largest K2 coefficients "
-            f"of the {run.settings['wavelet']} transform of what is left. A bin takes two words "
-            "(real and imaginary part) and so does a coefficient (value and position). One pair "
-            f"(K1, K2) must serve all {optima['windows'].max()} shifted windows of a record. As "
-            "in the thesis, the pair is chosen on the windows that it is scored on."
+            f"of the {run.settings['wavelet']} transform of the residual. Its cost is counted in "
+            "words, that is, stored numbers: two for a bin (real and imaginary part) and two for a "
+            "coefficient (value and index). One pair (K1, K2) must serve all "
+            f"{optima['windows'].max()} shifted windows of a record. As in the thesis, the pair is "
+            "selected on the windows that it is scored on."
         ),
         Figure(
             "frontier",
@@ -60,24 +61,24 @@ def build(run: Run) -> Section:
         Table(
             "words",
             _words_table(run, words, optima),
-            "Words for the worst window. Keeping the largest Fourier bins takes three words a "
-            f"bin, since each needs its position. One pair for all records takes {together}.",
+            "Words for the worst window. The largest Fourier bins take three words each, since "
+            f"they need an index. One pair for all records takes {together}.",
             decimals={SAVING: 1},
         ),
         Text(
             f"The encoder and decoder were run on every window with each of these {len(optima)} "
             f"settings. The worst decoded R² differs from the search's by at most {gap:.0e}."
         ),
-        Table("decoded", optima, "Terms, and predicted and decoded R² of each.", shown=False),
+        Table("decoded", optima, "Coefficients, and predicted and decoded R².", shown=False),
         *_reading_tables(run),
         Heading(f"One window of {record}"),
-        *example.figures(EXAMPLE_SOURCES, "from as many words", run.settings["variance_window"]),
+        *example.figures(EXAMPLE_SOURCES, "at equal cost", run.settings["variance_window"]),
     ]
     finding = (
-        f"To hold {100 * strictest:g} % of the variance of every stretch of {record} takes "
-        f"{there['hybrid']} stored numbers with Fourier and wavelets together, {there['wavelet']} "
-        f"with wavelets alone and {there['fourier']} with Fourier alone. Over all records and "
-        f"accuracies, the mix saves {savings.min():.0f} to {savings.max():.0f} % against wavelets."
+        f"To reach R² {strictest:g} on every window of {record}, the hybrid needs "
+        f"{there['hybrid']} stored numbers, wavelets alone {there['wavelet']} and Fourier alone "
+        f"{there['fourier']}. Over all records and targets, the hybrid saves {savings.min():.0f} "
+        f"to {savings.max():.0f} % against wavelets."
     )
     measured = measure_claims(run) if run.on_paper_data else {}
     return Section(finding, blocks + readings_blocks(measured, LEFT_OPEN), measured)
@@ -88,7 +89,7 @@ def _reading_tables(run: Run) -> Iterator[Heading | Table]:
     names |= {method: style.label(method) for method in METHODS}
     readings = run.tables["readings"].sort_values("record", kind="stable")
     readings = readings[["record", "level", "target", *METHODS[:3]]]
-    yield Heading("The thesis's protocol, at each depth of the transform")
+    yield Heading("The thesis's protocol, at each decomposition level")
     yield Table(
         "levels",
         _with_saving(readings).rename(columns=names),
@@ -97,12 +98,16 @@ def _reading_tables(run: Run) -> Iterator[Heading | Table]:
         decimals={SAVING: 1},
     )
     if "hardest" in run.tables:
-        names |= {"pairs": "Pairs", "worst_in": "Least accurate in", "margin": "Least lead (%)"}
+        names |= {
+            "pairs": "Pairs",
+            "worst_in": "Least accurate in",
+            "margin": "Smallest margin (%)",
+        }
         yield Table(
             "hardest",
             run.tables["hardest"].rename(columns=names),
             "For how many pairs (K1, K2) a record's worst window is the least accurate of all, and "
-            "the least by which its 1 − R² exceeds that of the others.",
+            "the smallest margin by which its 1 − R² exceeds that of the others.",
             decimals={names["margin"]: 1},
         )
     if "further" in run.tables:
@@ -138,7 +143,7 @@ def _frontier_figure(frontier: pd.DataFrame, optima: pd.DataFrame, records: list
         best = optima[(optima["record"] == record) & (optima["method"] == "hybrid")]
         dots = [colours[target] for target in best["target"]]
         axes.scatter(2 * best["fourier_terms"], best["words"], color=dots, zorder=3)
-        axes.set(title=record, ylabel="Words in all")
+        axes.set(title=record, ylabel="Total words")
     for axes in grid[-1]:
         axes.set(xlabel="Words in Fourier bins, 2 K1")
     for axes in grid.flat[len(records) :]:

@@ -130,8 +130,8 @@ def _on_sparsity(counts: pd.DataFrame) -> dict[str, str]:
         cases[f"level{record}"] = rows
     text = (
         "Of {cases} cases, the difference is sparser in {written} with the model as written and in "
-        "{difference} with its halves joined. If it may have the original's error, which is not "
-        "the paper's rule, it is sparser in {written_same_error} and {same_error}."
+        "{difference} with its halves joined. At equal error, which is not the paper's criterion, "
+        "it is sparser in {written_same_error} and {same_error}."
     )
     return {
         f"sparsity.{claim}": text.format(cases=len(rows), **count_sparser(rows))
@@ -150,12 +150,12 @@ def _on_files(run: Run) -> dict[str, str]:
     claimed = run.published["table4"].query("signal == 'difference'")[["cr", "prd1"]].mean()
     texts["mean.prd1"] = (
         f"{_beside(common[common['signal'] != ORIGINAL])} The paper's own Table 4 averages "
-        f"prd1 {claimed['prd1']:.2f} at CR {claimed['cr']:.2f}."
+        f"PRD1 {claimed['prd1']:.2f} at CR {claimed['cr']:.2f}."
     )
     own = paired.pivot(index="record", columns="signal", values="prd1").dropna()
     earlier = run.published["table4_earlier"].groupby("record")["prd1"].min()
     listed = " ".join(f"{SIGNALS[signal]}: {_listed(own[signal])}." for signal in own)
-    texts["subtraction_helps"] = f"prd1 on records {', '.join(own.index)}. {listed}"
+    texts["subtraction_helps"] = f"PRD1 on records {', '.join(own.index)}. {listed}"
     texts["beats_earlier_methods"] = (
         f"{texts['subtraction_helps']} Earlier, as published: {_listed(earlier[own.index])}."
     )
@@ -169,7 +169,7 @@ def _listed(values: pd.Series) -> str:
 def _beside(files: pd.DataFrame) -> str:
     means = files.groupby("signal")[["prd1", "prd0"]].mean()
     scores = " ".join(
-        f"{SIGNALS[row.Index]}: prd1 {row.prd1:.2f}, or {row.prd0:.2f} as prd0."
+        f"{SIGNALS[row.Index]}: PRD1 {row.prd1:.2f}, or {row.prd0:.2f} as PRD0."
         for row in means.itertuples()
     )
-    return f"{scores} The K-term reference has prd1 {files['reference_prd1'].mean():.2f}."
+    return f"{scores} The K-term reference has PRD1 {files['reference_prd1'].mean():.2f}."

@@ -63,7 +63,9 @@ def measure(
             continue
         rows, best = _sweep(lead, case, scheme, settings)
         if best is None:
-            remarks.append((case.record, f"No file of the {case.signal} has CR {case.target:g}."))
+            remarks.append(
+                (case.record, f"No file of the {case.signal} signal reaches CR {case.target:g}.")
+            )
             continue
         files += rows
         m = min(rows, key=lambda row: row["prd1"])["m"]

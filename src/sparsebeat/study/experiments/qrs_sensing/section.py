@@ -11,22 +11,22 @@ from sparsebeat.study.experiments.shared.readings import readings_blocks
 from sparsebeat.study.report import style
 from sparsebeat.study.report.blocks import Figure, Heading, Run, Section, Table, Text
 
-TITLE = "QRS-subtracted sensing"
+TITLE = "Compressed sensing after QRS subtraction"
 QUESTION = (
-    "Does compressed sensing compress better if a model of each QRS complex is subtracted "
-    "first, and how well does it do when every bit is counted?"
+    "Does compressed sensing compress better if a model of each QRS complex is subtracted first, "
+    "and how well does it do when every bit is counted?"
 )
 GROUP = "compressing"
 LEFT_OPEN = (
-    "Both QRS models are run. The paper does not publish its matrix, nor say whether it drops "
-    "small wavelet coefficients before sensing, or removes the mean of the difference. A further "
-    "matrix runs at the M that is best here."
+    "The paper does not publish its sensing matrix, nor say on what baseline the halves of its QRS "
+    "model stand, whether it thresholds the wavelet coefficients before sensing, or whether it "
+    "removes the mean of the difference. Further matrices run at the best M."
 )
 METRICS = {
     "cr": "CR",
-    "prd0": "prd0 (%)",
-    "prd1": "prd1 (%)",
-    "prdn": "prdn (%)",
+    "prd0": "PRD0 (%)",
+    "prd1": "PRD1 (%)",
+    "prdn": "PRDN (%)",
     "qs": "QS",
     "snr": "SNR (dB)",
     "rmse": "RMSE (ADC)",
@@ -58,13 +58,12 @@ def _finding(run: Run, common: pd.DataFrame) -> str:
     ratio = run.settings["ratio"]
     prd1 = common.pivot(index="record", columns="signal", values="prd1").dropna()
     if prd1.empty or "original" not in prd1 or prd1.shape[1] < 2:
-        return f"No record could be made {ratio:g} times smaller in every way."
+        return f"No record reached a compression ratio of {ratio:g} with every signal model."
     original, best = prd1.pop("original"), prd1[prd1.mean().idxmin()]
     return (
-        f"In a file {ratio:g} times smaller than the recording, random sums leave an error of "
-        f"{original.mean():.1f} % of the signal. Subtracting a model of each beat's spike first "
-        f"makes that {best.mean():.1f} %, and helps on {(best < original).sum()} of "
-        f"{len(best)} records."
+        f"At a compression ratio of {ratio:g}, compressed sensing leaves a PRD1 of "
+        f"{original.mean():.1f} %. Subtracting a model of each QRS complex first makes that "
+        f"{best.mean():.1f} %, and helps on {(best < original).sum()} of {len(best)} records."
     )
 
 
@@ -72,14 +71,14 @@ def _introduction(run: Run) -> Text:
     settings, files = run.settings, run.tables["files"]
     return Text(
         "Abo-Zahhad, Hussein and Mohamed model each QRS complex by two half sinc pulses and "
-        "subtract it. As their equations are written, the halves end at zero and miss each other "
-        "at R; our joined model sets them on Q and S, so that they meet. "
-        f"Of each remaining window of {settings['window']} samples they keep M "
-        f"random measurements, and recover it by basis pursuit in {settings['wavelet']}. They "
-        "give neither M nor the quantiser. Here each M gets the finest uniform step whose "
-        "Huffman-coded file reaches the compression ratio (CR), with the QRS parameters and "
-        "window means inside it. Each file is decoded from its bytes, and the best is shown. "
-        f"Of {files['windows'].sum():,} solves, {files['unconverged'].sum():,} did not reach a "
+        "subtract it. As their equations are written, both halves start from zero and do not meet "
+        "at R; the joined model sets them on Q and S, so that they do. Each window of "
+        f"{settings['window']} samples of the difference is sensed with M random measurements, and "
+        f"recovered by basis pursuit in {settings['wavelet']}. The paper gives neither M nor the "
+        "quantiser. Here each M gets the finest uniform quantiser whose Huffman-coded file, side "
+        "information included, reaches the compression ratio (CR). Each file is decoded, and the "
+        "best is shown. PRD1 is the RMS error over the RMS of the signal without the ADC's offset. "
+        f"Of {files['windows'].sum():,} recoveries, {files['unconverged'].sum():,} did not reach a "
         f"duality gap of {100 * settings['gap']:g} %; they stay part of their decoded files."
     )
 
@@ -92,25 +91,25 @@ def _named(frame: pd.DataFrame, columns: dict[str, str]) -> pd.DataFrame:
 def _table4(paired: pd.DataFrame) -> Table:
     columns = {
         "target": "Published CR",
-        "claimed": "Published prd1 (%)",
-        "prd1": "prd1 (%)",
-        "prd0": "prd0 (%)",
+        "claimed": "Published PRD1 (%)",
+        "prd1": "PRD1 (%)",
+        "prd0": "PRD0 (%)",
         "m": "M",
         "reference_terms": "K",
-        "reference_prd1": "K-term prd1 (%)",
+        "reference_prd1": "K-term PRD1 (%)",
     }
     return Table(
         "table4",
         _named(paired, columns),
         "The paper's Table 4, and the best file at each of its ratios. The K-term reference keeps "
         "the K = N / CR largest wavelet coefficients of each window exactly, and pays nothing for "
-        "their positions. K measurements of the same window cannot be expected to do better.",
+        "their indices. K measurements of the same window cannot be expected to do better.",
         2,
     )
 
 
 def _earlier_methods(run: Run) -> Table:
-    frame = run.published["table4_earlier"].set_axis(["Record", "Source", "CR", "prd1 (%)"], axis=1)
+    frame = run.published["table4_earlier"].set_axis(["Record", "Source", "CR", "PRD1 (%)"], axis=1)
     return Table("earlier", frame, "The earlier methods of Table 4, as published.", shown=False)
 
 
@@ -126,13 +125,13 @@ def _common_table(run: Run, common: pd.DataFrame) -> Table:
         "m": "M",
         "step": "Step (ADC)",
         "side": "Side information (%)",
-        "prd1": "prd1 (%)",
+        "prd1": "PRD1 (%)",
         "quality": "Quality",
-        "reference_prd1": "K-term prd1 (%)",
+        "reference_prd1": "K-term PRD1 (%)",
     }
     caption = (
         f"The best file of each signal at one ratio, CR {run.settings['ratio']:g}, graded by the "
-        "paper's Table 3. Side information is the share of the file that is no measurement. The "
+        "paper's Table 3. Side information is the part of the file that holds no measurements. The "
         f"K-term reference keeps each window's {common['reference_terms'].iloc[0]} largest "
         f"{run.settings['reference']} coefficients exactly."
     )
@@ -150,13 +149,13 @@ def _sweep(run: Run) -> Figure:
             axes.plot(curve["m"], curve["prd1"], label=SIGNALS[signal], color=colour, marker=marker)
         reference = own["reference_prd1"].iloc[0]
         axes.axhline(reference, color=style.PUBLISHED, ls="--", label="K-term reference")
-        axes.set(title=f"Record {record}", xlabel="Random sums, M", ylim=(0, None))
-    row[0, 0].set_ylabel("Error, prd1 (%)")
+        axes.set(title=f"Record {record}", xlabel="Measurements, M", ylim=(0, None))
+    row[0, 0].set_ylabel("PRD1 (%)")
     style.legend_below(figure, 2)
     caption = (
-        f"The error of files {run.settings['ratio']:g} times smaller than the recording. More sums "
-        "a window mean that each is stored more coarsely. The dashed line keeps the window's "
-        "largest wavelets instead, and pays nothing for their places."
+        f"PRD1 at CR {run.settings['ratio']:g}. With more measurements per window, each is "
+        "quantised more coarsely. The dashed line is the best K-term wavelet approximation, with "
+        "no cost for its indices."
     )
     return Figure("sweep", figure, caption)
 
@@ -183,7 +182,7 @@ def _window(run: Run, file: pd.Series) -> Figure:
 
 def _metrics_table(best: pd.DataFrame) -> Table:
     caption = (
-        "All of the paper's metrics for the best files: QS is CR / prd1, STD the error's standard "
-        "deviation, CC the correlation, and MAXERR the largest error."
+        "All of the paper's metrics for the best files: QS is CR / PRD1, STD the error's standard "
+        "deviation, CC the correlation, and MAXERR the maximum error."
     )
     return Table("metrics", _named(best, METRICS), caption, shown=False)

@@ -22,11 +22,11 @@ from sparsebeat.study.tables import Outputs
 ORIGINAL, DIFFERENCE, WRITTEN = "original", "difference", "written"
 """The signal as recorded, less the joined QRS model, and less the model as the paper writes it."""
 SIGNALS = {
-    DIFFERENCE: "Less the joined QRS model",
-    WRITTEN: "Less the QRS model as written",
-    ORIGINAL: "As recorded",
+    DIFFERENCE: "Joined QRS model subtracted",
+    WRITTEN: "QRS model subtracted as written",
+    ORIGINAL: "No subtraction",
 }
-CENTRINGS = {"": "difference less its mean", "_uncentred": "difference with its mean"}
+CENTRINGS = {"": "mean of the difference removed", "_uncentred": "mean of the difference kept"}
 """The paper removes the original's mean, and is silent on the difference's. By column suffix."""
 
 

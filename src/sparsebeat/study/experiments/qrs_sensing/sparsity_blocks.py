@@ -17,9 +17,9 @@ LOOKS = {
 }
 MODEL = style.Style("QRS model", style.colour("wavelet"), "")
 STUDIES = {
-    "time": "Samples, no transform",
-    "length": "Samples",
-    "level": "Level",
+    "time": "Length, time domain",
+    "length": "Length, wavelets",
+    "level": "Decomposition level",
     "order": "Daubechies order",
 }
 BEAT_COLUMNS = {"q": "Q", "r": "R", "s": "S", "qr": "QR (samples)", "rs": "RS (samples)"}
@@ -32,13 +32,13 @@ def blocks(run: Run) -> list[Any]:
     sparser = count_sparser(counts)
     text = Text(
         "The paper's premise is that the difference between an ECG and its QRS model is sparser "
-        f"than the ECG. It counts the largest terms that hold {share:g} % of a signal's energy. "
-        f"By that count the difference is sparser in {sparser['difference']} of the {len(counts)} "
-        "wavelet settings below. It has an energy of its own, though, so the count also changes "
-        "the error allowed. At the original's error, it is sparser in "
-        f"{sparser['same_error']}. With the model as written, these numbers are "
-        f"{sparser['written']} and {sparser['written_same_error']}. "
-        "Signals are divided by their largest ADC value, and their mean is removed."
+        f"than the ECG. It counts the largest coefficients that hold {share:g} % of each signal's "
+        f"own energy. By that criterion the difference is sparser in {sparser['written']} of the "
+        f"{len(counts)} wavelet settings below with the model as written, and in "
+        f"{sparser['difference']} with the joined model. The difference has less energy, though, "
+        "so the criterion allows it a smaller error. At equal error, it is sparser in "
+        f"{sparser['written_same_error']} and {sparser['same_error']}. Signals are divided by "
+        "their largest ADC value, and their mean is removed."
     )
     table = Table("sparsity", run.tables["sparsity_counts"], "The counts above.", shown=False)
     return [text, _signals(run), _beats(run), _coefficients(run), _counts(run), table, _bands(run)]
@@ -118,13 +118,13 @@ def _counts(run: Run) -> Figure:
                 axes.plot(own["value"], own[name], label=label, ms=3, **look)
             axes.set_ylim(bottom=0)
             axes.xaxis.set_major_locator(MaxNLocator(3, integer=True))
-        row[0].set_ylabel(f"Terms, record {record}")
+        row[0].set_ylabel(f"Coefficients, record {record}")
     for axes, label in zip(grid[-1], STUDIES.values(), strict=True):
         axes.set_xlabel(label)
     style.legend_below(figure)
     caption = (
-        "The paper's Figs. 10 to 13, from left to right: the terms needed as samples, and as "
-        "wavelet coefficients by length, level and filter. Lower is sparser."
+        "The paper's Figs. 10 to 13, from left to right: the coefficients needed in the time "
+        "domain, and in the wavelet domain by length, level and filter. Lower is sparser."
     )
     return Figure("sparsity", figure, caption)
 
@@ -140,13 +140,13 @@ def _bands(run: Run) -> Figure:
         bottom.vlines(frame.loc[frame["kept"], "position"], 0, 1, color=style.INK, lw=0.4)
         starts = frame.groupby("band", sort=False)["position"].min()
         bottom.set_xticks(starts, starts.index, fontsize="x-small")
-        bottom.set(xlabel="Coefficient, by the start of its band", yticks=[0, 1])
+        bottom.set(xlabel="Coefficient, by the start of its subband", yticks=[0, 1])
     grid[0, 0].set_ylabel("Value")
     grid[1, 0].set_ylabel("Kept")
     shares = ", ".join(f"{100 * share:g}" for share in run.settings["example"]["band_energies"])
     caption = (
         f"The paper's Fig. 14: the difference of record {run.tables['example']['record'].iloc[0]} "
-        "before (grey) and after thresholding, with the map of kept coefficients. From D1, the "
-        f"finest, the detail bands keep {shares} % of their energy; the approximation keeps all."
+        "before (grey) and after thresholding, with the significance map. From D1, the "
+        f"finest, the detail subbands keep {shares} % of their energy; the approximation keeps all."
     )
     return Figure("bands", figure, caption)

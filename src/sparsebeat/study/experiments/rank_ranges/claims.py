@@ -19,7 +19,7 @@ def measure_claims(run: Run) -> dict[str, Measured]:
     beyond, wrapping = run.tables["beyond"].iloc[0]
     evidence = (
         f"{100 * widest.inside:.2f} % lie within the first {widest.limit}; of the {beyond} "
-        f"beyond, {wrapping} belong to wavelets that wrap around the window's edge."
+        f"beyond, {wrapping} belong to wavelets that wrap around the boundary."
     )
     found = of_ranks(run.tables["highest"], widest.limit)
     return by_claim(found, {"ranks.within_search": evidence})

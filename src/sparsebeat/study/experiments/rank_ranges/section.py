@@ -5,13 +5,13 @@ from sparsebeat.study.experiments.shared.readings import readings_blocks
 from sparsebeat.study.report import style
 from sparsebeat.study.report.blocks import Figure, Run, Section, Table, Text
 
-TITLE = "Where large coefficients lie"
+TITLE = "Where the largest wavelet coefficients lie"
 QUESTION = (
-    "Do an ECG's largest wavelet coefficients keep to predictable places, so that a decoder "
-    "can narrow its search?"
+    "Is the support of an ECG's largest wavelet coefficients predictable, so that a decoder can "
+    "restrict its search?"
 )
 GROUP = "sampling"
-LEFT_OPEN = "The thesis states neither the depth of its transform nor its rule at the edges."
+LEFT_OPEN = "The thesis states neither its decomposition level nor its boundary extension."
 
 
 def build(run: Run) -> Section:
@@ -26,7 +26,7 @@ def build(run: Run) -> Section:
     colour = style.colour("wavelet")
     band = ranges["rank"], ranges["lowest"], ranges["highest"]
     axes.fill_between(*band, color=colour, alpha=0.25, linewidth=0, label="Lowest to highest")
-    inner = {"color": style.INK, "linewidth": 0.8, "label": "Highest, away from the edges"}
+    inner = {"color": style.INK, "linewidth": 0.8, "label": "Highest, without boundary wavelets"}
     axes.plot(ranges["rank"], ranges["highest_inner"], **inner)
     axes.plot(ranges["rank"], ranges["median"], color=colour, label="Median")
     axes.hlines(limits["limit"], 1, ranks, style.PUBLISHED, ":", label="Search limits of TOMP")
@@ -38,14 +38,14 @@ def build(run: Run) -> Section:
     table.columns = [
         "Search limit",
         f"Largest {ranks} within it (%)",
-        "Median R² at best",
-        "Worst R² at best",
+        "Median bound on R²",
+        "Lowest bound on R²",
     ]
     return Section(
         finding=(
-            f"The wavelets that matter are the broad ones. Of each window's {ranks} largest, "
-            f"{share} are among the {widest.limit} broadest of {length}, and those alone hold at "
-            f"least {100 * widest.worst_r2:.2f} % of its variance."
+            f"The largest coefficients lie at coarse scales. Of each window's {ranks} largest, "
+            f"{share} are among the coarsest {widest.limit} of {length}, and those alone reach an "
+            f"R² of at least {widest.worst_r2:.4f}."
         ),
         blocks=[
             Text(
@@ -58,14 +58,14 @@ def build(run: Run) -> Section:
             Figure(
                 "ranges",
                 figure,
-                "The indices that hold each rank, over all windows (thesis Fig. 3.1). The "
-                "transform joins a window's end to its start; the black line leaves out the "
-                "wavelets that span this joint.",
+                "The range of indices at each rank, over all windows (thesis Fig. 3.1). The "
+                "transform is periodised; the black line leaves out the wavelets that wrap around "
+                "the boundary.",
             ),
             Table(
                 "limits",
                 table,
-                "What lies within each search limit. R² at best keeps every coefficient up to "
+                "What lies within each search limit. The bound on R² keeps every coefficient up to "
                 "the limit exactly; in an orthonormal basis no search within it can do better.",
                 decimals={table.columns[1]: 2, table.columns[2]: 4, table.columns[3]: 4},
             ),

@@ -124,7 +124,7 @@ def search_random(snippets: Snippets, settings: dict[str, Any], seed: int, batch
 
 
 def search_binned(snippets: Snippets, settings: dict[str, Any], seed: int, batch: Batch) -> Outputs:
-    """Try patterns of one sample a bin on the windows of the first records."""
+    """Try jittered patterns, with one sample per bin, on the windows of the first records."""
     choosing = snippets.of(*snippets.records[: settings["choosing_records"]])
     return BINNED.search(choosing, settings, seed, batch)
 
@@ -174,9 +174,9 @@ def spread(scores: pd.DataFrame, keys: list[str]) -> pd.DataFrame:
 
 
 def lowest_rates(scores: pd.DataFrame, targets: list[float]) -> pd.DataFrame:
-    """Return the lowest average rate at which each scheme holds each target on every window.
+    """Return the lowest average rate at which each scheme reaches each target on every window.
 
-    Every higher rate that was tried must hold it too. NaN means that the highest did not.
+    Every higher rate that was tried must reach it too. NaN means that the highest did not.
     Recordings of different rates are answered apart.
     """
     rows = []
@@ -190,7 +190,7 @@ def lowest_rates(scores: pd.DataFrame, targets: list[float]) -> pd.DataFrame:
 
 
 def wins_over_spline(scores: pd.DataFrame) -> pd.DataFrame:
-    """Return the share of windows where each decoder beats a spline through its samples."""
+    """Return the fraction of windows where each decoder beats a spline through its samples."""
     keys = ["sampling", "factor", "record", "start"]
     is_spline = scores["method"] == "spline"
     pairs = scores[~is_spline].merge(scores[is_spline], on=keys, suffixes=("", "_spline"))

@@ -51,7 +51,8 @@ def readings_blocks(measured: dict[str, Measured], left_open: str) -> list[Any]:
     ]
     caption = (
         "Each claim under each reading, with its range over random draws or records. A claim "
-        "without a published number is measured as a margin, and holds where that is above 0."
+        "without a published number is measured as a margin, and holds where that is above 0. "
+        "Readings that a check rules out are listed too, and are named in the claim's note."
     )
     frame = pd.DataFrame(rows, columns=["Claim", "Reading", "Value", "Low", "High"])
     table = Table("readings", frame, caption, shown=len(rows) <= MOST_ROWS_SHOWN)

@@ -1,4 +1,4 @@
-"""The engineer's questions that both sampling sections answer, in words and as a table."""
+"""The text, table and figure that both sampling sections share."""
 
 from typing import Any
 
@@ -8,11 +8,11 @@ import pandas as pd
 from sparsebeat.study.report import style
 from sparsebeat.study.report.blocks import Heading, Table, Text
 
-SAMPLINGS = {"random": "random", "binned": "one a bin", "uniform": "uniform"}
+SAMPLINGS = {"random": "random", "binned": "jittered", "uniform": "uniform"}
 NAMES = {
     "fs": "Recorded at (Hz)",
     "record": "Record",
-    "factor": "Factor",
+    "factor": "Downsampling factor",
     "percentile": "Percentile",
     "pattern": "Pattern",
     "sampling": "Sampling",
@@ -21,7 +21,7 @@ NAMES = {
     "best": "Best R²",
     "median": "Median R²",
     "worst": "Worst R²",
-    "worst_of_all": "Worst of any record",
+    "worst_of_all": "Worst R² of any record",
 }
 
 
@@ -43,16 +43,16 @@ def rate_blocks(rates: pd.DataFrame, wins: pd.DataFrame) -> list[Any]:
         Heading("How low can the sampling rate go?"),
         Text(_lowest_rate(rates)),
         Text(
-            "Does recovery beat interpolating the same samples? With each window at each rate "
-            f"as a case, a cubic spline is beaten by {shares}."
+            "Does sparse recovery beat interpolation of the same samples? Over all windows and "
+            f"rates, a cubic spline is beaten by {shares}."
         ),
         Table(
             "lowest_rates",
             named(table.reset_index()),
-            "The lowest average rate that holds each R² on the worst window, as do all higher "
-            "rates tried. A dash means that even the highest rate tried fails. A worst case over "
-            "fewer windows is more lenient. No scheme has an anti-aliasing filter, and R² says "
-            "nothing about diagnostic quality.",
+            "The lowest average sampling rate at which the worst window reaches each R², as it "
+            "does at all higher rates tried. A dash means that even the highest rate fails. A "
+            "worst case over fewer windows is more lenient. No scheme has an anti-aliasing filter, "
+            "and R² says nothing about diagnostic quality.",
         ),
     ]
 
@@ -68,14 +68,14 @@ def _lowest_rate(rates: pd.DataFrame) -> str:
             if len(lowest)
             else f"at no rate tried below {fs:g} Hz"
         )
-    return f"R² {target:g} holds on the worst window {'; '.join(answers)}."
+    fewer = " The learned prior faced fewer windows." if "learned" in set(rates["method"]) else ""
+    return f"The worst window reaches R² {target:g} {'; '.join(answers)}.{fewer}"
 
 
 def _names(rates: pd.DataFrame) -> str:
     """Name schemes, those of one way to sample together."""
     return ", and for ".join(
-        f"{SAMPLINGS[sampling].replace(' ', '-')} sampling with "
-        f"{' or '.join(map(_in_prose, group['method']))}"
+        f"{SAMPLINGS[sampling]} sampling with {' or '.join(map(_in_prose, group['method']))}"
         for sampling, group in rates.groupby("sampling", sort=False)
     )
 
@@ -92,7 +92,7 @@ def cases_figure(scores: pd.DataFrame, cases: list[str], legend_columns: int) ->
         len(groups), len(cases), height=1 + 2.5 * len(groups), sharey=True, squeeze=False
     )
     for row, (held_out, group) in zip(panels, groups, strict=True):
-        role = "held-out" if held_out else "choosing"
+        role = "held-out" if held_out else "selection"
         which = f"{role} window"
         if "records" in group:
             which = f"window, {group['records'].iloc[0]} {role} records"

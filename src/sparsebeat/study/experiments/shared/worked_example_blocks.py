@@ -12,7 +12,7 @@ from sparsebeat.study.report.blocks import Figure
 MICROVOLTS = 1000
 """In a millivolt."""
 SHARE = 0.9
-"""The share of the energy whose bandwidth the papers quote."""
+"""The fraction of the energy whose bandwidth the papers quote."""
 
 
 class Example:
@@ -34,7 +34,7 @@ class Example:
         return self.spectrum.loc[self.spectrum["share"] >= SHARE, "hertz"].iloc[0]
 
     def peaks(self) -> str:
-        """Return each method's largest error as a phrase."""
+        """Return each method's maximum error as a phrase."""
         return "; ".join(
             f"{style.label(method)} {MICROVOLTS * peak:.0f} µV"
             for method, peak in self.scores["max_error"].items()
@@ -43,12 +43,12 @@ class Example:
     def figures(self, sources: tuple[str, str, str], alike: str, block: int) -> list[Figure]:
         """Return the figures that `sources` name in a paper. The methods are `alike` in a way."""
         energy = (
-            f"The spectrum, with {100 * SHARE:.0f} % of the energy about the mean below the dashed "
-            f"line at {self.bandwidth:.0f} Hz, and the energy that each number of terms holds"
+            f"The power spectrum, with {100 * SHARE:.0f} % of the variance below the dashed line "
+            f"at {self.bandwidth:.0f} Hz, and the cumulative energy of the coefficients"
         )
-        waveforms = f"The signal (black) rebuilt {alike} by each method, and the errors"
+        waveforms = f"The signal (black) reconstructed {alike} by each method, and the errors"
         errors = f"The histogram of those errors, and their variance in blocks of {block} samples"
-        peaks = f"Largest error: {self.peaks()}."
+        peaks = f"Maximum error: {self.peaks()}."
         return [
             Figure("energy", self._energy_figure(), f"{energy} ({sources[0]})."),
             Figure("waveforms", self._waveform_figure(), f"{waveforms} ({sources[1]}). {peaks}"),
@@ -56,16 +56,16 @@ class Example:
         ]
 
     def _energy_figure(self) -> matplotlib.figure.Figure:
-        """Draw the power spectrum, and the energy that each number of terms holds."""
+        """Draw the power spectrum, and the cumulative energy of the coefficients."""
         figure, (left, right) = style.subplots(1, 2, height=3.1)
         decibels = 10 * np.log10(self.spectrum["density"].clip(lower=1e-12))
         left.plot(self.spectrum["hertz"], decibels, color=style.INK, linewidth=0.4)
         left.axvline(self.bandwidth, color=style.PUBLISHED, linestyle="--")
-        left.set(xlabel="Frequency (Hz)", ylabel="Power density (dB re 1 mV²/Hz)")
+        left.set(xlabel="Frequency (Hz)", ylabel="PSD (dB re 1 mV²/Hz)")
         packing = self.packing[self.packing["terms"] > 0]
         packing = packing.assign(share=100 * packing["share"])
         style.plot_methods(right, packing, "terms", "share", marker="")
-        right.set(xlabel="Terms kept", ylabel="Energy held (%)")
+        right.set(xlabel="Coefficients kept", ylabel="Cumulative energy (%)")
         style.log_axis(right, "x")
         style.legend_below(figure)
         return figure
@@ -79,7 +79,7 @@ class Example:
             colour = style.colour(score.Index)
             signal.plot(wave["seconds"], wave["original"], color=style.INK, linewidth=0.5)
             signal.plot(wave["seconds"], wave["estimate"], color=colour, linewidth=0.8)
-            signal.set(title=f"{style.label(score.Index)}: {score.terms} terms", ylabel="mV")
+            signal.set(title=f"{style.label(score.Index)}: {score.terms} coefficients", ylabel="mV")
             error.plot(wave["seconds"], MICROVOLTS * wave["error"], color=colour, linewidth=0.5)
             error.set(title=f"Error at R² {score.r2:.4f}", ylabel="µV")
         for axes in grid[-1]:

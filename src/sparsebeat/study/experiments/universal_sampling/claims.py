@@ -36,8 +36,8 @@ def measure_claims(run: Run) -> dict[str, Measured]:
     for percentile, name in ((20, "percentile20"), (0, "worst")):
         if len(hardest := chosen.loc[chosen["percentile"] == percentile, "record"]):
             evidence[f"sampling.critical_record.{name}"] = (
-                f"Under the chosen patterns the hardest signals are {', '.join(hardest)}, by "
-                "rising factor."
+                f"Under the selected patterns the hardest signals are {', '.join(hardest)}, by "
+                "rising downsampling factor."
             )
     for factor in set(FACTORS) & set(chosen.loc[chosen["percentile"] == 0, "factor"]):
         evidence |= _of_chosen_pattern(run, factor)
@@ -101,7 +101,9 @@ class _Search:
         picks = generator(seed, "resample").integers(patterns, size=(RESAMPLES, factors, patterns))
         draws = [self._of_search(self.scores[np.arange(factors)[:, None], pick]) for pick in picks]
         for claim, value in self._of_search(self.scores).items():
-            spread = over_draws([draw[claim] for draw in draws], "resamples of the patterns")
+            spread = over_draws(
+                [draw[claim] for draw in draws], "bootstrap resamples of the patterns"
+            )
             yield claim, Reading(self.name, value, spread)
 
     def _of_search(self, scores: Array) -> dict[str, float]:

@@ -113,7 +113,7 @@ def add_held_out(choosing: Snippets, further: Snippets) -> Snippets:
 
 def _notices(snippets: Snippets) -> pd.DataFrame:
     records = snippets.index.groupby("record", sort=False)[["held_out", "fs"]].max()
-    short = "Too short for a window apart from those that choose the pattern."
+    short = "Too short for a held-out window."
     slow = f"Below {LOWEST_RATE} Hz, so the learned decoder is left out."
     return notices(
         [(record, short) for record in records.index[~records["held_out"]]]

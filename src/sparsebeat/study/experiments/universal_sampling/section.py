@@ -10,23 +10,23 @@ from sparsebeat.study.experiments.universal_sampling.claims import measure_claim
 from sparsebeat.study.report import style
 from sparsebeat.study.report.blocks import Figure, Heading, Run, Section, Table, Text
 
-TITLE = "Sampling at random instants"
+TITLE = "Non-uniform sampling with a universal pattern"
 QUESTION = (
-    "How low can the average sampling rate go if a device keeps samples at fixed random "
-    "instants, and does sparse recovery beat interpolating them?"
+    "How low can the average sampling rate go with one fixed random sampling pattern, and does "
+    "sparse recovery beat interpolation of the same samples?"
 )
 GROUP = "sampling"
 LEFT_OPEN = (
-    "The thesis reports on one draw of patterns, which is not published. It does not say whether "
-    "it removed the mean, how deep its transform is, or what R² is adequate. Another reading "
-    "runs only on the patterns that are best here."
+    "The thesis reports on one draw of patterns, which is not published. It does not state whether "
+    "it removed the mean, its decomposition level, or which R² is adequate. Other readings run "
+    "only on the patterns that are best under the main one."
 )
 MOST_LINES = 8
 """Above this many records, their lines are grey and leave the legend."""
 
 
 def build(run: Run) -> Section:
-    """Answer the engineer's question first, then follow the thesis."""
+    """Give the lowest sampling rates first, then follow the thesis."""
     tables, settings = run.tables, run.settings
     schemes, chosen = tables["schemes"], tables["chosen"]
     shown = [factor for factor in settings["example_factors"] if factor in settings["factors"]]
@@ -39,17 +39,17 @@ def build(run: Run) -> Section:
     blocks: list[Any] = [
         Text(_introduction(run)),
         *rate_blocks(tables["rates"], tables["wins"]),
-        Heading("The decoders on the chosen pattern"),
+        Heading("The decoders on the selected pattern"),
         Figure(
             "schemes",
             cases_figure(schemes, ["median", "worst"], legend_columns=3),
-            "R² of the median and the worst window. Solid lines share the chosen random pattern; "
-            "dashed ones keep evenly spaced samples. The learned decoder ran on fewer windows. "
+            "R² of the median and the worst window. Solid lines share the selected random pattern; "
+            "dashed ones sample uniformly. The learned decoder ran on fewer windows. "
             "The axis is stretched near 1 and ends just below 0.",
         ),
         *_common_windows(tables["common_windows"]),
         Table("schemes", named(schemes), "Every scheme on all of its windows.", shown=False),
-        Heading("Choosing the pattern"),
+        Heading("Selecting the pattern"),
         Figure(
             "percentiles",
             _percentiles(tables["best_by_record"], chosen),
@@ -60,13 +60,13 @@ def build(run: Run) -> Section:
         Figure(
             "shifts",
             _shifts(tables["shifts"], factor),
-            f"TOMP with the chosen pattern at factor {factor}, as the window slides along each "
+            f"TOMP with the selected pattern at factor {factor}, as the window slides along each "
             "record (thesis Fig. 3.4).",
         ),
     ]
     if "examples" in tables:
         caption = (
-            "TOMP's best and worst choosing window, shown around its largest error (thesis "
+            "TOMP's best and worst selection window, shown around its maximum error (thesis "
             "Fig. 3.5). R² is TOMP's, for the whole window."
         )
         blocks.append(Figure("examples", _examples(tables["examples"]), caption))
@@ -74,10 +74,10 @@ def build(run: Run) -> Section:
     blocks += readings_blocks(measured, LEFT_OPEN)
     return Section(
         finding=(
-            f"Keeping one sample in {factor} at random, the thesis's decoder recovers "
-            f"{100 * worst['tomp']:.1f} % of the worst window's variance, and a smooth curve "
-            f"through the same samples {100 * worst['spline']:.1f} %. Such a curve through as many "
-            f"evenly spaced samples recovers {100 * even:.1f} %."
+            f"With a random 1 in {factor} of the samples, the thesis's decoder (TOMP) reaches R² "
+            f"{worst['tomp']:.3f} on the worst window, and a cubic spline through the same samples "
+            f"{worst['spline']:.3f}. A spline through as many uniformly spaced samples reaches "
+            f"{even:.3f}."
         ),
         blocks=blocks + _exports(chosen, tables["any_pattern"]),
         measured=measured,
@@ -89,7 +89,9 @@ def _introduction(run: Run) -> str:
     counts = schemes[schemes["method"] == "tomp"].groupby("held_out")["windows"].first()
     length, rates = settings["windows"]["length"], run.tables["rates"]["fs"]
     fastest = rates.max()
-    mixed = " The records differ in rate: they share the pattern, and the figures pool them."
+    mixed = (
+        " The records differ in sampling rate: they share the pattern, and the figures pool them."
+    )
     further = (
         f"It is also scored on {counts[True]} held-out windows from later in the same records."
         if True in counts.index
@@ -101,15 +103,15 @@ def _introduction(run: Run) -> str:
     )
     return (
         f"A sampling pattern keeps one in d of a window's {length} samples, at random instants "
-        "that are the same for every window. Orthogonal matching pursuit (OMP) fills in the rest "
-        f"with few {settings['wavelet']} wavelets; the thesis's targeted variant (TOMP) searches "
-        f"coarse wavelets first. At each factor d, TOMP recovers {counts[False]} slightly shifted "
-        f"windows through {settings['patterns']} patterns, and the best pattern at percentile "
-        f"{min(settings['percentiles']):g} of R² is chosen. {further} OMP and a cubic spline get "
-        "the same samples of the same windows. Our learned prior gets them for evenly spaced "
-        f"windows: of each record, up to {settings['learned_windows']} that choose and as many "
-        "held out. The choice of pattern favours TOMP."
-        f"{brief if length < 1.5 * fastest else ''}{mixed if rates.nunique() > 1 else ''}"
+        "that are the same for every window. Orthogonal matching pursuit (OMP) recovers the window "
+        f"as a sparse combination of {settings['wavelet']} wavelets; the thesis's targeted variant "
+        "(TOMP) searches coarse scales first. At each downsampling factor d, TOMP recovers "
+        f"{counts[False]} shifted selection windows with each of {settings['patterns']} patterns, "
+        f"and the best pattern at percentile {min(settings['percentiles']):g} of R² is selected. "
+        f"{further} OMP and a cubic spline get the same samples of the same windows. Our learned "
+        f"prior gets up to {settings['learned_windows']} selection windows of each record, and as "
+        "many held-out ones. The selection of the pattern favours "
+        f"TOMP.{brief if length < 1.5 * fastest else ''}{mixed if rates.nunique() > 1 else ''}"
     )
 
 
@@ -125,13 +127,13 @@ def _common_windows(common: pd.DataFrame) -> list[Table]:
 
 
 def _chosen(chosen: pd.DataFrame) -> Table:
-    names = {"record": "Hardest record", "r2": "R², choosing", "held_out_r2": "R², held out"}
+    names = {"record": "Hardest record", "r2": "R², selection", "held_out_r2": "R², held out"}
     caption = (
-        "The pattern chosen at each percentile, by its number, and TOMP's R² at that percentile "
+        "The pattern selected at each percentile, by its number, and TOMP's R² at that percentile "
         "on the hardest record. The held-out value is that of the hardest record there."
     )
     frame = named(chosen.drop(columns="samples").rename(columns=names))
-    return Table("chosen", frame, caption, decimals={"R², choosing": 4, "R², held out": 4})
+    return Table("chosen", frame, caption, decimals={"R², selection": 4, "R², held out": 4})
 
 
 def _exports(chosen: pd.DataFrame, any_pattern: pd.DataFrame) -> list[Table]:
@@ -142,13 +144,13 @@ def _exports(chosen: pd.DataFrame, any_pattern: pd.DataFrame) -> list[Table]:
         Table(
             "pattern",
             samples[["factor", "sample"]].astype(int),
-            "The chosen pattern of each factor: the samples to keep, counted from 0.",
+            "The selected pattern of each factor: the samples to keep, counted from 0.",
             shown=False,
         ),
         Table(
             "other_patterns",
             distinct.loc[~is_main, ["factor", "pattern", "samples"]],
-            "The patterns chosen at the other percentiles.",
+            "The patterns selected at the other percentiles.",
             shown=False,
         ),
         Table("any_pattern", named(any_pattern), "TOMP over all patterns.", shown=False),

@@ -83,7 +83,7 @@ def _comparison(run: Run, summary: pd.DataFrame) -> dict[str, Measured]:
     judged = partial(_ranged, tables)
     main, measured = next(iter(tables.values())), {}
     for key, row in main.iterrows():
-        evidence = f"Mean prd0 {row.prd0:.3f} %, from {row.target:.3f} % before quantisation."
+        evidence = f"Mean PRD0 {row.prd0:.3f} %, from {row.target:.3f} % before quantisation."
         for metric in ("sr", "cr", "prdn", "qs"):
             if f"oomp.{(name := f'{_name(*key)}.{metric}')}" in run.claimed:
                 measured[name] = judged(lambda rows, at=(key, metric): rows.loc[at], evidence)
@@ -114,7 +114,7 @@ def _comparison(run: Run, summary: pd.DataFrame) -> dict[str, Measured]:
         ),
         "redundancy": Measured(
             bool((redundancy.round() == 2).all()),
-            f"They have {redundancy.min():.2f} to {redundancy.max():.2f} atoms a sample.",
+            f"They have {redundancy.min():.2f} to {redundancy.max():.2f} atoms per sample.",
         ),
     }
 
@@ -125,7 +125,7 @@ def _example(records: pd.DataFrame) -> dict[str, Measured]:
         f"and family == '{BEST}' and record == '{EXAMPLE}'"
     )
     return {
-        f"record{EXAMPLE}.{metric}": Measured(getattr(row, metric), f"At prd0 {row.prd0:.3f} %.")
+        f"record{EXAMPLE}.{metric}": Measured(getattr(row, metric), f"At PRD0 {row.prd0:.3f} %.")
         for row in rows.itertuples()
         for metric in ("sr", "prdn")
     }
@@ -138,7 +138,7 @@ def _sweep(run: Run, summary: pd.DataFrame) -> dict[str, Measured]:
         goal = f"{row.goal:.2f}".replace(".", "")
         name = f"{_name(row.family, row.kind)}.{str(row.form).lower()}.cr_at_{goal}"
         if f"oomp.{name}" in run.claimed:
-            evidence = f"Mean prd0 {row.prd0:.3f} %; pooled CR {row.pooled_cr:.2f}."
+            evidence = f"Mean PRD0 {row.prd0:.3f} %; pooled CR {row.pooled_cr:.2f}."
             measured[name] = Measured(row.cr, evidence)
     if len(cells) < len(published_sweep(run)):
         return measured
@@ -176,7 +176,7 @@ def _sweep(run: Run, summary: pd.DataFrame) -> dict[str, Measured]:
     for key, group in pairs.groupby("key"):
         measured[f"gain_over_{key}"] = Measured(
             100 * ((group["cr"] / group["cr_earlier"]).mean() - 1),
-            "The mean over the three Huffman-coded dictionaries and the prd0 values in common; "
+            "The mean over the three Huffman-coded dictionaries and the PRD0 values in common; "
             "the earlier CRs are as the paper quotes them.",
         )
     return measured
@@ -190,7 +190,7 @@ def _coarse(run: Run, summary: pd.DataFrame) -> dict[str, Measured]:
     rows = rows.sort_values("step", key=lambda step: step != run.settings["coarse"]["step"])
     judged = partial(_ranged, {f"Δ = {row.step:g}": row for _, row in rows.iterrows()})
     main = rows.iloc[0]
-    evidence = f"Mean prd0 {main.prd0:.3f} % with a step of {main.step:g}."
+    evidence = f"Mean PRD0 {main.prd0:.3f} % with a step of {main.step:g}."
     return {
         "coarse.cr": judged(lambda row: row.cr, evidence),
         "coarse.qs": judged(lambda row: row.qs, evidence),

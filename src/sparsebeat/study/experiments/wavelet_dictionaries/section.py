@@ -15,10 +15,10 @@ from sparsebeat.study.experiments.wavelet_dictionaries.claims import (
 from sparsebeat.study.report import style
 from sparsebeat.study.report.blocks import Figure, Heading, Run, Section, Table, Text
 
-TITLE = "Wavelet dictionaries"
+TITLE = "Redundant wavelet dictionaries"
 QUESTION = (
-    "Does a redundant set of closely spaced wavelets describe an ECG with fewer numbers than a "
-    "wavelet basis, and does that make a smaller file?"
+    "Does a redundant wavelet dictionary represent an ECG with fewer atoms than a wavelet basis, "
+    "and does that make a smaller file?"
 )
 GROUP = "representing"
 LEFT_OPEN = (
@@ -33,11 +33,11 @@ NAMES = {
     "kind": "Atoms",
     "form": "File",
     "size": "Number of atoms",
-    "goal": "prd0 asked (%)",
+    "goal": "Target PRD0 (%)",
     "step": "Step Δ",
-    "target": "prd0 before quantisation (%)",
-    "prd0": "prd0 (%)",
-    "prdn": "prdn (%)",
+    "target": "PRD0 before quantisation (%)",
+    "prd0": "PRD0 (%)",
+    "prdn": "PRDN (%)",
     "sr": "SR",
     "sr_std": "SR std",
     "cr": "CR",
@@ -58,16 +58,17 @@ def build(run: Run) -> Section:
         Text(
             f"Each recording is cut into segments of {settings['segment_length']} samples. "
             "Optimized orthogonal matching pursuit (OOMP) adds, one at a time, the atom that "
-            "lowers a segment's error most. The atoms are a few cosines and either a wavelet "
-            "basis or a dictionary, which holds the same wavelets at closer shifts. The "
-            "coefficients are rounded to a step Δ and stored with their indices, in compressed "
-            "HDF5 or Huffman-coded."
+            "lowers a segment's error most. The atoms are a few cosines and either a wavelet basis "
+            "or a redundant dictionary, which holds the same wavelets at a finer translation step. "
+            "The coefficients are quantised with a step Δ and stored with their indices, in "
+            "compressed HDF5 or Huffman-coded."
         ),
         Text(
-            "The sparsity ratio (SR) is samples per atom kept. The compression ratio (CR) comes "
-            "from the size of each file, and the error from decoding that file. The paper's PRD is "
-            "prd0, the error relative to the raw ADC values with their offset; prdn is relative to "
-            "the signal without its mean, and the quality score QS is CR over prd0."
+            "The sparsity ratio (SR) is the number of samples per selected atom. The compression "
+            "ratio (CR) comes from the size of each file, and the error from decoding that file. "
+            "The paper's percentage root-mean-square difference (PRD) is PRD0, the RMS error over "
+            "the RMS of the raw ADC values with their offset. PRDN is the RMS error over the "
+            "signal's standard deviation, and the quality score (QS) is CR over PRD0."
         ),
         Heading("Bases against dictionaries"),
         *_comparison_blocks(run, comparison),
@@ -76,11 +77,11 @@ def build(run: Run) -> Section:
         Heading("Record by record"),
         _examples(run),
         *_record_tables(run),
-        Heading("Compression at other errors"),
+        Heading("Compression at other distortions"),
         Text(
-            "Each string has one Huffman table here. The paper's coder, Huff06, also splits a "
-            "string by the values that come before, and the paper's HDF5 files were written by "
-            "MATLAB, so sizes need not agree exactly. HDF5's fixed overhead weighs on short "
+            "Indices, magnitudes and signs each have one Huffman table here. The paper's coder, "
+            "Huff06, also splits each sequence by context, and its HDF5 files were written by "
+            "MATLAB, so the sizes need not agree exactly. HDF5's fixed overhead weighs on short "
             "recordings."
         ),
         _sweep_figure(run, sweep),
@@ -94,10 +95,10 @@ def _finding(comparison: pd.DataFrame) -> str:
     best = comparison.query("kind == 'dictionary'").nlargest(1, "sr").iloc[0]
     basis = comparison.set_index(ATOMS).loc[(best["family"], "basis")]
     return (
-        f"The best set of closely spaced wavelets ({best['family']}) needs one term for "
-        f"{best['sr']:.1f} samples, and its plain wavelet basis one for {basis['sr']:.1f}, at "
-        f"errors of {best['prd0']:.2f} and {basis['prd0']:.2f} % of the raw values. Their files "
-        f"are {best['cr']:.1f} and {basis['cr']:.1f} times smaller than the recordings."
+        f"The best redundant dictionary ({best['family']}) needs one atom per {best['sr']:.1f} "
+        f"samples, and the corresponding wavelet basis one per {basis['sr']:.1f}, at a PRD0 of "
+        f"{best['prd0']:.2f} and {basis['prd0']:.2f} %. Their compression ratios are "
+        f"{best['cr']:.1f} and {basis['cr']:.1f}."
     )
 
 
@@ -135,8 +136,8 @@ def _atom_figures(prototypes: pd.DataFrame) -> list[Figure]:
     for panel, (kind, width) in zip(axes, [("basis", 1), ("dictionary", 2)], strict=True):
         for shift, colour in style.shades([-1, 0, 1]).items():
             panel.plot((first["x"] - middle) * width + shift, first["wavelet"], color=colour)
-        panel.set(title=kind.capitalize(), xlabel="Position (shifts)", xlim=(-5, 5))
-    axes[0].set_ylabel("Scaled to a peak of 1")
+        panel.set(title=kind.capitalize(), xlabel="Position (translation steps)", xlim=(-5, 5))
+    axes[0].set_ylabel("Normalised amplitude")
 
     shapes, panel = style.subplots(height=1.9)
     for place, frame in enumerate(families.values()):
@@ -144,7 +145,7 @@ def _atom_figures(prototypes: pd.DataFrame) -> list[Figure]:
         panel.plot(across, frame["wavelet"], color=style.INK, linewidth=0.8)
     names = [f"{name}\n0 to {frame['x'].max():g}" for name, frame in families.items()]
     panel.set_xticks(range(len(families)), names)
-    panel.set(xlabel="Family, and the range of x", ylabel="ψ(x), peak 1")
+    panel.set(xlabel="Family, and the support in x", ylabel="ψ(x), normalised")
     panel.grid(axis="x", visible=False)
     panel.margins(x=0.01)
     return [
@@ -155,14 +156,14 @@ def _atom_figures(prototypes: pd.DataFrame) -> list[Figure]:
             "dictionary with b = 1/2, whose wavelets are twice as wide at the same spacing "
             "(the paper's Figure 1).",
         ),
-        Figure("prototypes", shapes, "The wavelet of each family (the paper's Figure 2)."),
+        Figure("prototypes", shapes, "The mother wavelet of each family (the paper's Figure 2)."),
     ]
 
 
 def _comparison_blocks(run: Run, comparison: pd.DataFrame) -> list[Text | Figure | Table]:
     ranked = comparison.query("kind == 'dictionary'").sort_values("sr")["family"].tolist()
     figure, axes = style.subplots(1, 2, height=1.2 + 0.25 * len(ranked), sharey=True)
-    labels = {"sr": "Mean SR (samples an atom)", "cr": "Mean CR in HDF5"}
+    labels = {"sr": "Mean SR (samples per atom)", "cr": "Mean CR in HDF5"}
     for panel, (metric, label) in zip(axes, labels.items(), strict=True):
         for kind in STYLES:
             rows = comparison[comparison["kind"] == kind].set_index("family").loc[ranked]
@@ -173,10 +174,12 @@ def _comparison_blocks(run: Run, comparison: pd.DataFrame) -> list[Text | Figure
         panel.margins(0.08)
     style.legend_below(figure)
     point = run.settings["comparison"]
-    where = f"aiming at a mean prd0 of {point['prd']:g} % with Δ = {point['step']:g}"
+    where = f"aiming at a mean PRD0 of {point['prd']:g} % with Δ = {point['step']:g}"
     return [
         Figure(
-            "comparison", figure, f"Atoms needed and file size, {where}. Further right is better."
+            "comparison",
+            figure,
+            f"Sparsity and compression ratio, {where}. Further right is better.",
         ),
         Table(
             "families",
@@ -235,10 +238,10 @@ def _sweep_figure(run: Run, sweep: pd.DataFrame) -> Figure:
         panel.plot(line["prd0"], line["cr"], **_look(kind))
         if "cr_published" in line:
             panel.plot(line["goal"], line["cr_published"], **_published_look(kind))
-        panel.set(title=f"{family}, {form}", xlabel="Mean prd0 (%)", ylabel="Mean CR")
+        panel.set(title=f"{family}, {form}", xlabel="Mean PRD0 (%)", ylabel="Mean CR")
         panel.label_outer()
     style.legend_below(figure)
-    return Figure("sweep", figure, "CR against prd0 in both file forms (the paper's Table 3).")
+    return Figure("sweep", figure, "CR against PRD0 in both file formats (the paper's Table 3).")
 
 
 def _look(kind: str) -> dict[str, Any]:
@@ -253,7 +256,7 @@ def _published_look(kind: str) -> dict[str, Any]:
 
 def _sweep_tables(sweep: pd.DataFrame) -> list[Table]:
     text = sweep["cr"].map("{:.2f}".format)
-    caption = "Mean CR at each mean prd0 asked for"
+    caption = "Mean CR at each target PRD0"
     if "cr_published" in sweep:
         text += sweep["cr_published"].map(lambda cr: "" if np.isnan(cr) else f" ({cr:.2f})")
         caption += ", with the published one in brackets"

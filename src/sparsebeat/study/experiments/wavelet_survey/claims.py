@@ -86,7 +86,7 @@ def _mirrored(run: Run, wavelets: list[str]) -> str:
     if not parts:
         return ""
     return (
-        " With all filters mirrored from one, which is right for orthogonal wavelets only, "
+        " With quadrature mirror filters, which are right for orthogonal wavelets only, "
         f"{', '.join(parts)}."
     )
 
@@ -121,8 +121,8 @@ def _orderings(run: Run, records: Frames, terms: pd.Series) -> dict[str, Measure
         "sym4.sparsest",
         [("sym4", name) for name in names if name != "sym4"],
         lambda: (
-            f"{(terms < terms['sym4']).sum()} wavelets are ahead of its {terms['sym4']:.1f}. "
-            f"Best: {_listed(terms.nsmallest(3))}{mirrored}"
+            f"{(terms < terms['sym4']).sum()} wavelets need fewer than its {terms['sym4']:.1f}. "
+            f"Sparsest: {_listed(terms.nsmallest(3))}{mirrored}"
         ),
     )
     judge("order.overall", list(pairwise(FEATURED)), lambda: _listed(terms[FEATURED]))
@@ -173,7 +173,7 @@ def _lead_orderings(windows: Frames) -> dict[str, Measured]:
 
 
 def _class_order(windows: Frames, fewest: int) -> Measured:
-    """Judge the order in the classes that have records enough; in part of PTB, some lack them."""
+    """Judge the order in the classes with enough records; in part of PTB, some have too few."""
     main = next(iter(windows.values()))
     sizes = main[main["diagnosis"].isin(CLASSES)].groupby("diagnosis")["record"].nunique()
     deciding, records = sizes[sizes >= fewest], main["record"].nunique()

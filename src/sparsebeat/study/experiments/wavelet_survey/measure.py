@@ -96,7 +96,7 @@ def _remarks(overall: pd.DataFrame, rates: pd.Series) -> list[str]:
     ]
     if rates.nunique() > 1:
         remarks.append(
-            f"The rates run from {rates.min():g} to {rates.max():g} Hz, so the windows differ in "
-            "duration. Compare wavelets with each other, and not records."
+            f"The sampling rates run from {rates.min():g} to {rates.max():g} Hz, so the windows "
+            "differ in duration. Compare wavelets with each other, and not records."
         )
     return remarks

@@ -11,8 +11,11 @@ from sparsebeat.study.experiments.wavelet_survey.thesis import FEATURED
 from sparsebeat.study.report import style
 from sparsebeat.study.report.blocks import Figure, Run, Section, Table, Text
 
-TITLE = "Which wavelet is sparsest"
-QUESTION = "How many wavelet coefficients carry an ECG, and does the choice of wavelet matter?"
+TITLE = "The sparsest wavelet basis"
+QUESTION = (
+    "How many wavelet coefficients does an ECG need, and how much does the choice of wavelet "
+    "matter?"
+)
 GROUP = "representing"
 LEFT_OPEN = "The thesis states neither its decomposition level nor its boundary extension."
 
@@ -38,28 +41,29 @@ def build(run: Run) -> Section:
         ranking["Published"] = beside
     blocks: list[Any] = [
         Text(
-            f"Each of {overall['windows'].iloc[0]} windows of {length} samples is transformed, and "
-            "its largest coefficients are kept, one more at a time, until the window rebuilt from "
-            f"them reaches R² {settings['target']:g}. The fewer it takes, the sparser the wavelet. "
-            "For wavelets that are not orthonormal the rebuilt window itself is measured, since "
-            "the energy of the coefficients would mislead."
+            f"Each of {overall['windows'].iloc[0]} windows of {length} samples is approximated by "
+            "its K largest wavelet coefficients, where K is the first count at which the "
+            f"reconstruction reaches R² {settings['target']:g}. R² is the fraction of the variance "
+            "that is explained. A smaller K means a sparser basis. For a wavelet that is not "
+            "orthonormal, the error is measured on the reconstruction, since Parseval's identity "
+            "does not hold."
         ),
         Figure(
             "ranking",
             _ranking_figure(by_mode[settings["modes"]], beside),
-            f"Mean coefficients a window, sparsest first (Table 2.1 of the thesis). {best} needs "
+            f"Mean coefficients per window, sparsest first (Table 2.1 of the thesis). {best} needs "
             f"{terms.iloc[0]:.0f} and {terms.index[-1]} needs {terms.iloc[-1]:.0f}.",
         ),
         Table(
             "ranking",
             ranking.rename_axis(index="Wavelet", columns=None).reset_index(),
-            "Mean coefficients a window, for each way to extend a window at its ends, and with the "
-            "first way at other depths of the transform. The thesis gives neither.",
+            "Mean coefficients per window for each boundary extension, and for the first of them "
+            "at other decomposition levels. The thesis states neither.",
             decimals={column: 1 for column in ranking if column != "Published"},
         ),
     ]
     if 1 < len(leads) <= MOST_LEADS_DRAWN:
-        caption = "Mean coefficients a window in each lead (Fig. 2.4 of the thesis)."
+        caption = "Mean coefficients per window in each lead (Fig. 2.4 of the thesis)."
         blocks.append(Figure("leads", _leads_figure(leads[shown]), caption))
     by_lead = leads.T.loc[terms.index].rename_axis(index="Wavelet", columns=None)
     if run.on_paper_data:
@@ -70,22 +74,22 @@ def build(run: Run) -> Section:
     if len(diagnoses):
         table = _breakdown(run.tables["diagnoses"], "diagnosis", shown)
         caption = (
-            "Mean coefficients a window by diagnosis. PTB's wordings are put into the thesis's "
-            f"nine classes; one with fewer than {settings['fewest_records_a_class']} records "
-            "decides no claim."
+            "Mean coefficients per window by diagnosis. PTB's diagnoses are mapped to the thesis's "
+            f"nine classes, and a class with fewer than {settings['fewest_records_a_class']} "
+            "records decides no claim."
         )
         blocks.append(Table("diagnoses", table, caption, 1))
     table = _breakdown(run.tables["records"], "record", shown).drop(columns="Records")
-    blocks.append(Table("records", table, "Mean coefficients a window by record.", 1))
+    blocks.append(Table("records", table, "Mean coefficients per window by record.", 1))
     mirrored = run.tables["mirrored"].set_index("wavelet")
     if len(mirrored):
         blocks += _mirrored_blocks(mirrored, terms, beside)
 
     near = (terms <= 1.1 * terms[best]).sum() - 1
     finding = (
-        f"{best} is the sparsest of {len(terms)} wavelets: on average {terms[best]:.0f} of its "
-        f"coefficients hold {100 * settings['target']:g} % of the variance of {length} samples. "
-        f"{near} others need at most a tenth more, and the worst needs {terms.iloc[-1]:.0f}."
+        f"{best} is the sparsest of {len(terms)} wavelets: it needs {terms[best]:.0f} coefficients "
+        f"on average to reach R² {settings['target']:g} on {length} samples. Another {near} need "
+        f"at most 10 % more, and the least sparse needs {terms.iloc[-1]:.0f}."
     )
     measured = measure_claims(run) if run.on_paper_data else {}
     return Section(finding, blocks + readings_blocks(measured, LEFT_OPEN), measured)
@@ -100,7 +104,7 @@ def _wide(averages: pd.DataFrame) -> pd.DataFrame:
 def _breakdown(averages: pd.DataFrame, key: str, wavelets: list[str]) -> pd.DataFrame:
     terms = _wide(averages)
     table = terms[wavelets].assign(
-        Sparsest=terms.idxmin(axis=1), **{"Its count": terms.min(axis=1)}
+        Sparsest=terms.idxmin(axis=1), **{"Its coefficients": terms.min(axis=1)}
     )
     table.insert(0, "Records", averages.groupby(key)["records"].first())
     return table.rename_axis(index=key.capitalize(), columns=None).reset_index()
@@ -115,7 +119,7 @@ def _ranking_figure(by_mode: pd.DataFrame, published: pd.Series) -> Any:
         values = published.reindex(by_mode.index)
         axes.scatter(positions, values, s=22, color=style.PUBLISHED, marker="x", label="published")
     axes.set_xticks(positions, by_mode.index, rotation=90)
-    axes.set(ylabel="Coefficients a window", xlim=(-1, len(by_mode)))
+    axes.set(ylabel="Coefficients per window", xlim=(-1, len(by_mode)))
     style.log_axis(axes)
     style.legend_below(figure)
     return figure
@@ -129,7 +133,7 @@ def _leads_figure(leads: pd.DataFrame) -> Any:
         axes.bar(left, leads[wavelet], width, align="edge", color=colour, label=wavelet)
     axes.set_xticks(places, leads.index)
     axes.grid(axis="x", visible=False)
-    axes.set(xlabel="Lead", ylabel="Coefficients a window")
+    axes.set(xlabel="Lead", ylabel="Coefficients per window")
     style.legend_below(figure)
     return figure
 
@@ -146,10 +150,11 @@ def _mirrored_blocks(mirrored: pd.DataFrame, terms: pd.Series, published: pd.Ser
         table["Published"] = published
     return [
         Text(
-            "In the thesis, rbio1.3 and rbio1.5 need as many coefficients as Haar, and the only "
-            "filter that the three share is the analysis low-pass. That suggests software which "
-            "derives the other three filters by mirroring this one, as is right for orthogonal "
-            "wavelets only. The next table does so on purpose."
+            "In the thesis, rbio1.3 and rbio1.5 need as many coefficients as the Haar wavelet, and "
+            "the only filter that the three share is the analysis low-pass. This suggests software "
+            "that derives the other three filters from it as quadrature mirror filters, which is "
+            "right for orthogonal wavelets only. The next table does so on purpose, as a "
+            "diagnostic."
         ),
         Table(
             "mirrored",

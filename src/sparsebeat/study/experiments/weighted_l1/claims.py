@@ -1,4 +1,4 @@
-"""Polanía and Barner's statements, over their unnamed windows, units and matrices."""
+"""Polania and Barner's statements, over their unnamed windows, units and matrices."""
 
 from collections.abc import Callable, Iterator
 from functools import partial
@@ -100,7 +100,7 @@ def of_recovery(records: pd.DataFrame, repeats: pd.DataFrame) -> Iterator[tuple[
         }
         value = margin(records)
         spread = joined(
-            over_draws([value, *draws.pop(MAIN, [])], "sets of matrices"),
+            over_draws([value, *draws.pop(MAIN, [])], "sets of sensing matrices"),
             over_records(records, margin, PAPER_RECORDS),
         )
         yield claim, Reading(MAIN, value, spread)
@@ -132,14 +132,13 @@ def _evidence(run: Run, records: pd.DataFrame) -> dict[str, str]:
     sigmas = ", ".join(f"{sigma:.1f}" for sigma in run.tables["scales"]["sigma"])
     (weighted, plain), counts = _curves(records), np.unique(records["m"])
     lead, enough = weighted - plain, counts[weighted >= plain[-1]]
-    reach = f"passes that at M = {enough.min()}" if len(enough) else "does not reach that"
+    reach = f"exceeds that at M = {enough.min()}" if len(enough) else "does not reach that"
     return {
         "alpha": "Equation 11 and Fig. 2 fit the logarithm of the variance. That of the standard "
-        f"deviation falls by {fit['alpha'] / 2:.3f} a scale.",
+        f"deviation falls by {fit['alpha'] / 2:.3f} per scale.",
         "decay": f"σ by scale, in ADC units: {sigmas}.",
-        "approximation_energy": f"It holds {100 * fit['approximation']:.0f} %.",
-        "beats_bpdn": f"With noise in ADC units, it leads by {lead.min():.1f} to "
-        f"{lead.max():.1f} dB.",
+        "approximation_energy": f"It holds {100 * fit['approximation']:.0f} % of the energy.",
+        "beats_bpdn": f"With noise in ADC units, it gains {lead.min():.1f} to {lead.max():.1f} dB.",
         "fewer_measurements": f"BPDN has {plain[-1]:.1f} dB at M = {counts[-1]}; weighted ℓ1 "
         f"{reach}.",
         "example.terms": "It does not depend on the unit of the noise.",

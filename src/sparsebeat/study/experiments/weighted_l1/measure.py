@@ -1,4 +1,4 @@
-"""Weighted l1 against BPDN, from noisy Bernoulli measurements (Polanía and Barner, Figs. 1 to 3).
+"""Weighted l1 against BPDN, from noisy Bernoulli measurements (Polania and Barner, Figs. 1 to 3).
 
 Signals are ADC values less their baseline, the unit in which the paper's noise is given.
 All methods see the same matrix and the same noisy measurements.

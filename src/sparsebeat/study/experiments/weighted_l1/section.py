@@ -12,27 +12,29 @@ from sparsebeat.study.report.blocks import Figure, Run, Section, Table, Text
 
 TITLE = "Weighted ℓ1 recovery"
 QUESTION = (
-    "A sensor sends M random sums of each window. How much better is the recovery if the "
-    "decoder expects fine wavelet scales to be small?"
+    "How much does compressed sensing gain if the decoder exploits the decay of wavelet "
+    "coefficients toward fine scales?"
 )
 GROUP = "recovering"
 LEFT_OPEN = (
-    "The paper names neither its windows nor its matrices, nor the unit of its noise, nor whether "
-    "it kept the converter's offset. Daubechies-4 can mean four vanishing moments or four taps. "
-    "Further matrices and other readings run on a few random windows of each record."
+    "The paper does not name its windows, its sensing matrices or the unit of its noise, nor say "
+    "whether it kept the ADC's offset. Daubechies-4 can mean four vanishing moments or four taps. "
+    "The results that its text gives for Figs. 1 and 2 are computed under every reading, as "
+    "checks. Further matrices and other readings of Fig. 3 run on a few random windows of each "
+    "record."
 )
 DASHES = ("-", "--", ":", "-.")
 
 
 def build(run: Run) -> Section:
-    """Show Figs. 1 to 3 of Polanía and Barner, and the learned prior beside them."""
+    """Show Figs. 1 to 3 of Polania and Barner, and the learned prior beside them."""
     snr = _by_variant(run.tables["curves"])
     blocks: list[Any] = [_introduction(run), _curves(run), _snr_table(run, snr)]
     finding = _finding(run, snr)
     if "shared_curves" in run.tables:
         table, lead = _learned_table(run)
         blocks.append(table)
-        finding += f" Our learned decoder changes it by a further {_span(lead)} dB."
+        finding += f" Our learned prior changes it by a further {_span(lead)} dB."
     blocks += [_example(run), _decay(run)]
     measured = measure_claims(run) if run.on_paper_data else {}
     blocks += readings_blocks(measured, LEFT_OPEN)
@@ -62,22 +64,22 @@ def _span(values: pd.Series) -> str:
 def _finding(run: Run, snr: pd.DataFrame) -> str:
     gain = snr[_weighted(run)[0]] - snr[style.label("bpdn")]
     return (
-        f"Expecting fine detail to be small changes the ratio of signal to error by "
-        f"{_span(gain)} dB (6 dB halves the error), from {snr.index.min()} to "
-        f"{snr.index.max()} random sums of {run.settings['windows']['length']} samples."
+        f"Weighting the ℓ1 norm by scale changes the reconstruction SNR by {_span(gain)} dB, with "
+        f"{snr.index.min()} to {snr.index.max()} measurements of "
+        f"{run.settings['windows']['length']} samples and the noise taken in ADC units."
     )
 
 
 def _introduction(run: Run) -> Text:
     settings = run.settings
     return Text(
-        f"Each window of N = {settings['windows']['length']} samples is measured by M sums with "
-        f"random signs, and noise of σ = {settings['noise']:g} ADC units is added. Basis pursuit "
-        f"denoising (BPDN) seeks the {settings['wavelet']} coefficients of least ℓ1 norm that "
-        "explain the sums. Polanía and Barner weight a coefficient at scale j by 2^(jα/2), so "
-        "that fine scales cost more, and leave the approximation band free. Quality is R-SNR, "
-        "the energy of the signal over that of the error; the signal's includes its distance "
-        "from 0 mV."
+        f"Each window of N = {settings['windows']['length']} samples is sensed with a Bernoulli "
+        f"matrix of M rows, and Gaussian noise of σ = {settings['noise']:g} ADC units is added. "
+        "Basis pursuit denoising (BPDN) minimises the squared residual plus the ℓ1 norm of the "
+        f"{settings['wavelet']} coefficients. Polania and Barner weight a coefficient at scale j "
+        "by 2^(jα/2), so that fine scales are penalised more, and leave the approximation subband "
+        "unpenalised. The reconstruction SNR (R-SNR) is the energy of the signal, its mean "
+        "included, over that of the error."
     )
 
 
@@ -104,8 +106,8 @@ def _example(run: Run) -> Figure:
         f"The paper's Fig. 1: the first window of record {facts['record']}, its coefficients s, "
         f"and their relative error after BPDN from M = {example['measurements']} (R-SNR "
         f"{facts['snr']:.1f} dB{'' if facts['converged'] else ', not converged'}). Dotted lines "
-        f"part the bands. {terms} coefficients hold {100 * example['energy']:g} % of the energy. "
-        "The relative error is 1 wherever BPDN returns 0, and large where s is near 0.",
+        f"separate the subbands. {terms} coefficients hold {100 * example['energy']:g} % of the "
+        "energy. The relative error is 1 wherever BPDN returns 0, and large where s is near 0.",
     )
 
 
@@ -121,7 +123,7 @@ def _decay(run: Run) -> Figure:
     axes.set_xticks(bands["scale"])
     axes.legend()
     caption = (
-        f"The paper's Fig. 2: the spread σ of the coefficients at each scale, in "
+        f"The paper's Fig. 2: the standard deviation σ of the coefficients at each scale, in "
         f"{fit['windows']:.0f} windows. Its equation 11 fits log₂ σ², which gives "
         f"α = {fit['alpha']:.2f}. Fitting log₂ σ gives {fit['alpha'] / 2:.2f}."
     )
@@ -140,7 +142,7 @@ def _curves(run: Run) -> Figure:
             rank = 0 if np.isnan(alpha) else run.settings["alphas"].index(alpha)
             line = {"color": look.colour, "marker": look.marker, "ls": DASHES[rank % len(DASHES)]}
             axes.plot(curve["m"], curve["snr"], label=_name(method, alpha), **line)
-        axes.set(title=panels[name], xlabel="Measurements a window, M")
+        axes.set(title=panels[name], xlabel="Measurements per window, M")
     row[0, 0].set_ylabel("Mean R-SNR (dB)")
     style.legend_below(figure)
     return Figure(
@@ -154,10 +156,10 @@ def _curves(run: Run) -> Figure:
 def _snr_table(run: Run, snr: pd.DataFrame) -> Table:
     curves = run.tables["curves"].groupby("m")
     frame = snr.assign(
-        **{"Solves": curves["solves"].sum(), "Not converged": curves["unconverged"].sum()}
+        **{"Recoveries": curves["solves"].sum(), "Not converged": curves["unconverged"].sum()}
     )
     caption = (
-        "Mean R-SNR in dB on all windows. A solve has converged once its duality gap is at most "
+        "Mean R-SNR in dB on all windows. A recovery has converged once its duality gap is at most "
         f"{100 * run.settings['gap']:g} %; the others are left out of every mean."
     )
     return Table("snr", frame.reset_index(names="M"), caption, 1)
@@ -175,8 +177,8 @@ def _learned_table(run: Run) -> tuple[Table, pd.Series]:
             "BPDN (dB)": snr[style.label("bpdn")],
             "Best weighted ℓ1 (dB)": best,
             "Learned prior (dB)": snr[learned],
-            "Lead (dB)": snr[learned] - best,
-            "Records where it leads": ahead.groupby("m").sum(),
+            "Gain (dB)": snr[learned] - best,
+            "Records with a gain": ahead.groupby("m").sum(),
             "Records": ahead.groupby("m").size(),
         }
     )
@@ -185,4 +187,4 @@ def _learned_table(run: Run) -> tuple[Table, pd.Series]:
         f"{run.settings['learned']['windows']} windows of each record. It was trained on other "
         "patients."
     )
-    return Table("learned", frame.reset_index(names="M"), caption, 1), frame["Lead (dB)"]
+    return Table("learned", frame.reset_index(names="M"), caption, 1), frame["Gain (dB)"]
