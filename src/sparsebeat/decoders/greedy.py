@@ -5,7 +5,7 @@ from collections.abc import Sequence
 from dataclasses import dataclass, field
 from functools import lru_cache
 from numbers import Integral
-from typing import ClassVar
+from typing import Any, ClassVar
 
 import numpy as np
 from scipy.sparse import csr_array
@@ -35,7 +35,7 @@ LONGEST_WINDOW = 8192
 """The Gram matrix grows with the square of the length."""
 
 
-def scaled_stages(stages: Sequence[Sequence[float]], length: int) -> list[Stage]:
+def scaled_stages(stages: Sequence[Sequence[Any]], length: int) -> list[Stage]:
     """Return the stages (C, P, I) for windows of `length`, with C and I rounded up."""
     ratio = length / STAGE_LENGTH
     return [
@@ -130,7 +130,7 @@ class _Pursuit(ABC):
 class TompDecoder(_Pursuit):
     """OMP that searches coarse coefficients first, and finer ones stage by stage."""
 
-    stages: Sequence[Sequence[float]] = THESIS_STAGES
+    stages: Sequence[Sequence[Any]] = THESIS_STAGES
     """Rows of (C, P, I) for windows of 4096 samples; see `Stage`."""
 
     def __post_init__(self) -> None:

@@ -69,11 +69,11 @@ def iterate(
                 lifted = _project(columns, group, lift, len(misfit) if count else 0)
                 in_use = False
                 for member in range(GROUP):
-                    k = np.uint64(first + member)
-                    value = anchor[k] + lifted[member] + share * trail[k]
-                    new[k] = value - min(max(value, -limit[k]), limit[k])
-                    trail[k] = np.float32(2) * (new[k] - old[k]) - share * trail[k]
-                    in_use |= trail[k] != 0
+                    at = np.uint64(first + member)
+                    value = anchor[at] + lifted[member] + share * trail[at]
+                    new[at] = value - min(max(value, -limit[at]), limit[at])
+                    trail[at] = np.float32(2) * (new[at] - old[at]) - share * trail[at]
+                    in_use |= trail[at] != 0
                 if in_use:
                     _accumulate(columns, group, trail[first:], measured_trail)
             share = np.float32((count + 1) / (count + 2))
