@@ -35,11 +35,11 @@ class FetchError(InputError):
 
 
 class AbsentError(FetchError):
-    """The source answers, but does not have a file."""
+    """Every source answers, and none has a file."""
 
 
 class OutageError(FetchError):
-    """No host can be reached, or none delivers anything."""
+    """A host that may have a file cannot be reached, or delivers nothing."""
 
 
 class LocalMirror:

@@ -71,6 +71,10 @@ class _PassingError(Exception):
     """A failure that another attempt may not meet."""
 
 
+class _ForbiddenError(FetchError):
+    """Status 403, which a bucket also gives for a file that it lacks."""
+
+
 class Web:
     """Hosts that hold the same files, in order of preference. Threads may share it."""
 
@@ -147,11 +151,13 @@ class Web:
         """Return the error for a file that no host is left to ask for."""
         lost = [f"Cannot reach {h.url}: {h.unreachable}." for h in self._hosts if h.unreachable]
         reasons = " ".join([*map(str, refusals), *lost])
-        # A bucket answers 403 for a file that it lacks, so one host's 404 is enough.
-        absent = any(isinstance(error, AbsentError) for error in refusals)
-        if absent and DAMAGED not in reasons:
+        lacking = [error for error in refusals if isinstance(error, AbsentError | _ForbiddenError)]
+        absent = any(isinstance(error, AbsentError) for error in lacking)
+        # A host that gave no answer may have the file.
+        if absent and len(lacking) == len(self._hosts):
             return AbsentError(reasons)
-        return (FetchError if refusals else OutageError)(f"{reasons} {CONTINUES} {ADVICE}")
+        is_outage = not refusals or (absent and bool(lost))
+        return (OutageError if is_outage else FetchError)(f"{reasons} {CONTINUES} {ADVICE}")
 
     def _wait_until(self, moment: float) -> None:
         while not self._closed and (left := moment - self._patience.now()) > 0:
@@ -215,7 +221,8 @@ class Web:
             if status in _ABSENT:
                 raise AbsentError(f"{host.url} has no {name} ({said}).")
             if status < HTTPStatus.INTERNAL_SERVER_ERROR and status not in _TRANSIENT:
-                raise FetchError(f"{host.url}/{name} is refused ({said}).")
+                kind = _ForbiddenError if status == HTTPStatus.FORBIDDEN else FetchError
+                raise kind(f"{host.url}/{name} is refused ({said}).")
             with suppress(KeyError, failures.InvalidHeader):
                 wait = Retry().parse_retry_after(response.headers["Retry-After"])
                 host.not_before = max(host.not_before, self._patience.now() + wait)

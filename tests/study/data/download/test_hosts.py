@@ -184,6 +184,24 @@ def test_the_bucket_stands_in_for_physionet(
     assert clock.time == 0
 
 
+@pytest.mark.parametrize("order", [1, -1])
+@pytest.mark.parametrize("other", [404, 403, 401, 503, "refuses"])
+def test_a_record_is_absent_only_if_every_host_says_so(
+    serve, dead, fetch, monkeypatch, other, order
+):
+    first, second = serve(), serve()
+    first.fault = lambda handler: handler.name == "p2/c.hea" and handler.answer(404)
+    second.fault = lambda handler: handler.name == "p2/c.hea" and handler.answer(other)
+    urls = [first.url, dead[1] if other == "refuses" else second.url][::order]
+    monkeypatch.setattr(physionet, "PHYSIONET", urls[0])
+    monkeypatch.setattr(physionet, "BUCKET", urls[1])
+    if other in (404, 403):
+        assert fetch(None, partial=True).records == ["a", "b"]
+    else:
+        with pytest.raises(InputError, match="run the same command again"):
+            fetch(None, partial=True)
+
+
 def test_the_bucket_is_left_alone_while_physionet_works_or_a_mirror_is_named(
     serve, fetch, monkeypatch, dead
 ):
