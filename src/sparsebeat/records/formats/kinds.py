@@ -8,6 +8,10 @@ from sparsebeat.records.formats import edf
 from sparsebeat.records.text.lines import NoSamplesError
 
 
+class UnreadRecordingError(NoSamplesError):
+    """The file is in a format of recordings that is not read, and not in a general one."""
+
+
 class Kind(Enum):
     WFDB = auto()
     EDF = auto()
@@ -76,6 +80,9 @@ _UNREAD_SUFFIXES = {
     ".pickle": "Python pickle",
 }
 """Formats with no signature that is sure."""
+_GENERAL = {"Excel", "Feather", "FLAC", "Garmin FIT", "HDF5", "JSON", "Parquet", "SQLite", "WAV"}
+_GENERAL |= {"HL7 CDA", "HL7 FHIR", "Python pickle", "NumPy archive"}
+"""Formats that may as well hold anything else."""
 
 
 def identify(path: Path) -> Kind | None:
@@ -110,7 +117,8 @@ def unread_by_name(path: Path) -> NoSamplesError | None:
 
 def not_read(name: str) -> NoSamplesError:
     """Return the refusal of a known format."""
-    return NoSamplesError(f"its format is {name}, which is not read; export it as EDF or CSV")
+    kind = NoSamplesError if name in _GENERAL else UnreadRecordingError
+    return kind(f"its format is {name}, which is not read; export it as EDF or CSV")
 
 
 def decode_xml(data: bytes) -> str:

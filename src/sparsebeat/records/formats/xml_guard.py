@@ -30,7 +30,6 @@ _UNREAD = {
     "sapphire": "GE Sapphire XML",
     "schilleredi": "Schiller XML",
     "ecg": "Mortara XML or another maker's",
-    "healthdata": "Apple Health's index (its ECGs are in the folder electrocardiograms)",
     "clinicaldocument": "HL7 CDA",
     "observation": "HL7 FHIR",
     "bundle": "HL7 FHIR",
@@ -114,6 +113,10 @@ def check_xml(path: Path, root_only: bool = False) -> Dialect:
 
 
 def _dialect(root: str) -> Dialect:
+    if root == "healthdata":
+        raise NoSamplesError(
+            "it is Apple Health's index, whose ECGs are in the folder electrocardiograms"
+        )
     if root in _UNREAD:
         raise not_read(_UNREAD[root])
     try:
