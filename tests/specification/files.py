@@ -1,4 +1,4 @@
-"""Containers, headers and sections, of both versions."""
+"""Containers, headers and sections, of every version."""
 
 import zlib
 from collections import defaultdict
@@ -86,7 +86,7 @@ class HeaderReader(Reader):
         return self.whole(n) if self.bits(1) else list(map(float, self.texts(n)))
 
 
-def read_header(payload):
+def read_header(payload, version):
     r = HeaderReader(payload)
     h = {"name": r.texts(1)[0], "start": r.bits(1) and (r.bits(17), r.number(), *r.texts(1))}
     h["day"], mode = r.number(), r.bits(3)
@@ -100,7 +100,8 @@ def read_header(payload):
     c |= {name: r.reals(n) for name in ("fs", "gain")}
     c |= {name: r.whole(n) for name in ("adc_zero", "bits", "length")}
     zero = np.array(c["adc_zero"])
-    c["baseline"], flags = zero + r.whole(n), r.whole(n)
+    c["baseline"] = zero + r.whole(n) if version == 2 else r.reals(n)
+    flags = r.whole(n)
     c["is_ecg"] = [not flag & 1 for flag in flags]
     c["sentinel"] = [None if f & 2 else x for f, x in zip(flags, r.whole(n), strict=True)]
     if r.bits(1):
@@ -195,8 +196,9 @@ def read_notes(payloads):
 
 
 def decode_version_2(blob):
+    """Version 3 differs in one field of the header."""
     (payloads, spans), header, record = read_chunks(blob), info(blob).header, decompress(blob)
-    h, leads = read_header(payloads["H",])
+    h, leads = read_header(payloads["H",], blob[4])
     assert leads == list(map(vars, header.leads))
     assert (h["name"], h["target"], h["fingerprint"]) == (
         header.name,

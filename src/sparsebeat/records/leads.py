@@ -1,10 +1,11 @@
-"""Tells ECG leads from the other signals of a recording."""
+"""Tells ECG leads from the other signals of a recording, and selects channels."""
 
 import re
 from collections.abc import Sequence
 from dataclasses import replace
 
-from sparsebeat.records.record import Channel
+from sparsebeat.records.annotations import Annotator
+from sparsebeat.records.record import Channel, Record
 from sparsebeat.records.units import ADC_UNITS, MILLIVOLTS_PER_UNIT
 
 LOWEST_ECG_RATE = 40.0
@@ -13,8 +14,10 @@ _LEAD = re.compile(
     r"(?:ml|d)?i{1,3}|d[1-3]|av[rlf]|m?v\d?r?|v[xyz]|mcl\d?|c[cms]\d"
     r"|(?:ecg|ekg|lead|ableitung|d[eé]rivation)(?:i{1,3}|av[rlf]|v?\d*)"
 )
+_MODEL = r"(?:\d{3}[a-z]|\d*)"
+"""A channel's number, or an amplifier's model, as in BIOPAC's ECG100C."""
 _ECG = re.compile(
-    r"(?:raw|filt(?:ered)?)?e[ck]g(?:bit|raw|data|signal|value|ch)?\d*|心[電电][図图圖]"
+    rf"(?:raw|filt(?:ered)?)?e[ck]g(?:bit|raw|data|signal|value|ch)?{_MODEL}|心[電电][図图圖]"
 )
 _SLEEP = (
     r"eeg|eog|loc|roc|[lr]eog|fp[12z]|(?:af|f|fc|ft|c|t|tp|cp|p|po|o)z|(?:af|fc|ft|tp|cp|po)\d\d?"
@@ -26,7 +29,8 @@ _OTHER = re.compile(
     r"|temperature|acc[xyz]?|accel|gyro?|pulse?|pressure|flow|airflow|nasal|thor|thorax|abdo?"
     r"|snore|chin|leg|sound|abp|art|bp|nibp|cvp|pap|icp|hr|bpm|rr|rri|ibi|rate|marker|events?"
     r"|annotations?|label|trigger|status|battery|quality|off|peaks?|onsets|offsets|phase"
-    rf"|{_SLEEP})(?:bit)?\d*"
+    r"|rsp|respiratory|breath|breathing|skt|egg|ebi|nico|oxy"
+    rf"|{_SLEEP})(?:bit)?{_MODEL}"
 )
 _HEAD = re.compile(rf"(?:{_SLEEP})(?:bit)?\d*")
 _SPARE = re.compile(r"(?:other|analog|digital|aux|auxiliary|misc|unused|spare|dc)\d*")
@@ -79,6 +83,48 @@ def mark_ecg(channels: Sequence[Channel]) -> tuple[Channel, ...]:
         proper = [channel for channel in unknown if not _has_word(_SPARE, channel.name)]
         leads |= set(proper if proper or leads else unknown)
     return tuple(replace(channel, is_ecg=channel in leads) for channel in channels)
+
+
+def select_channels(record: Record, chosen: Sequence[int]) -> Record:
+    """Return the channels at the indices `chosen`, with the annotations that belong to them."""
+    annotators = follow_channels(record.annotators, chosen, len(record.channels))
+    held = {
+        "the leads that were not chosen": len(set(chosen)) < len(record.channels),
+        "the annotations of those leads": _count(annotators) < _count(record.annotators),
+    }
+    return replace(
+        record,
+        channels=tuple(record.channels[index] for index in chosen),
+        annotators=annotators,
+        left_behind=(*record.left_behind, *(what for what, lost in held.items() if lost)),
+    )
+
+
+def follow_channels(
+    annotators: tuple[Annotator, ...], chosen: Sequence[int], count: int
+) -> tuple[Annotator, ...]:
+    """Keep each annotation on its channel, when `chosen` of `count` channels are selected.
+
+    Those of another channel go with it. Channel 0 is WFDB's default, which also stands for the
+    whole recording, so its annotations always stay.
+    """
+    if list(chosen) == list(range(count)):
+        return annotators
+    places = {0: 0} | {old: new for new, old in enumerate(chosen)}
+    dropped = set(range(count)) - places.keys()
+    moved = []
+    for annotator in annotators:
+        marks = (
+            mark._replace(channel=places.get(mark.channel, mark.channel))
+            for mark in annotator.annotations
+            if mark.channel not in dropped
+        )
+        moved.append(replace(annotator, annotations=tuple(marks)))
+    return tuple(moved)
+
+
+def _count(annotators: Sequence[Annotator]) -> int:
+    return sum(len(annotator.annotations) for annotator in annotators)
 
 
 def _has_word(pattern: re.Pattern[str], name: str) -> bool:

@@ -326,13 +326,15 @@ def _describe_lead(channel: Channel) -> Lead:
         )
     if not (0 < channel.fs < math.inf and 0 < abs(channel.gain) < math.inf):
         raise InputError(f"{name!r} needs a positive rate and a finite gain other than 0.")
-    if not 0 <= channel.bits <= 64 or max(abs(channel.baseline), abs(channel.adc_zero)) >= 1 << 62:
+    levels = channel.baseline, channel.adc_zero
+    if not 0 <= channel.bits <= 64 or not all(abs(level) < 1 << 62 for level in levels):
         raise InputError(f"The resolution, baseline or ADC zero of {name!r} is out of range.")
     ends = [int(end) for piece in targets.recorded(channel) for end in (piece.min(), piece.max())]
     lowest, highest = min(ends, default=0), max(ends, default=0)
     if not all(-(1 << 31) <= end < 1 << 31 for end in (lowest, highest, channel.sentinel or 0)):
         raise InputError(f"The samples of {name!r} do not fit 32 bits.")
-    scale = float(channel.fs), float(channel.gain), int(channel.baseline), int(channel.adc_zero)
+    baseline = float(channel.baseline) if channel.baseline % 1 else int(channel.baseline)
+    scale = float(channel.fs), float(channel.gain), baseline, int(channel.adc_zero)
     kind = bool(channel.is_ecg), None if channel.sentinel is None else int(channel.sentinel)
     rest = len(samples), lowest, highest, channel.transducer, channel.prefilter
     fields = (*scale, int(channel.bits), *kind, *rest)

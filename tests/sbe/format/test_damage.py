@@ -30,7 +30,7 @@ def header_end(blob):
 
 def take_apart(blob):
     first = container.header_chunk(blob)[1]
-    later = container.later_chunks(blob, first.stop, first.checksum, False)
+    later = container.later_chunks(blob, blob[4], first, False)
     return first.payload, [(chunk.kind, chunk.payload) for chunk in later if chunk.kind != b"H"]
 
 
@@ -62,11 +62,12 @@ def test_every_truncation_and_every_altered_byte_is_refused(version):
 
 @pytest.mark.parametrize("version", VERSIONS)
 def test_foreign_newer_and_lengthened_files_are_refused_with_the_cause(version):
-    blob, other = of_version(version)[:2]
+    blob = of_version(version)[0]
+    other = next(each for each in reversed(GOLDEN) if each != blob)
     header, chunks = take_apart(blob)
     causes = {
         b"PK\x03\x04 an archive": "not an .sbe file",
-        blob[:4] + b"\x03" + blob[5:]: "version 3",
+        blob[:4] + b"\x04" + blob[5:]: "version 4",
         blob + b"more bytes": "damaged",
         assemble(version, header, [*chunks, (b"Z", b"")]): "newer",
         assemble(version, header, [*chunks, chunks[-1]]): "twice",

@@ -1,4 +1,4 @@
-"""The files in golden/ pin both versions of the format. They are never written again.
+"""The files in golden/ pin every version of the format. They are never written again.
 
 They hold seconds of the demo ECG (MIT-BIH record 208) and synthetic signals, and between them
 use every part of the format. Each `*samples.json` has the SHA-256 of what each decodes to.
@@ -48,6 +48,11 @@ def test_golden_files_decode_the_same_without_the_compiler():
 def test_the_lossless_golden_file_holds_the_demo_ecg(demo_record):
     samples = decompress((GOLDEN / "lossless.sbe").read_bytes()).channels[0].samples
     np.testing.assert_array_equal(samples, demo_record.channels[0].samples[: len(samples)])
+
+
+def test_the_golden_file_of_version_3_holds_its_baselines():
+    channels = decompress((GOLDEN / "v3_baselines.sbe").read_bytes()).channels
+    assert [channel.baseline for channel in channels] == [-0.5, 1024, 1023.123456]
 
 
 if __name__ == "__main__":

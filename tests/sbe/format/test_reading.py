@@ -12,6 +12,7 @@ from hypothesis import strategies as st
 
 from sparsebeat import Channel, InputError, Record, compress, decompress, info, read_record
 from sparsebeat.records.annotations import Annotation, Annotator
+from sparsebeat.records.leads import select_channels
 from sparsebeat.records.stretches import excerpt
 from sparsebeat.sbe.api import left_behind
 from sparsebeat.sbe.format import container, notes
@@ -47,8 +48,8 @@ def test_any_stretch_of_any_leads_is_that_of_the_whole(holter, tmp_path, target)
     assert read_header(path).has_index
     for ends in (None, None), (0, 1), (2.5, 2.51), (7, 12.3), (10, None), (19.9, 99):
         for leads in None, [2], [2, 0, 1]:
-            chosen = tuple(whole.channels[i] for i in leads or range(3))
-            expected = excerpt(replace(whole, channels=chosen), *ends)
+            chosen = select_channels(whole, leads or range(3))
+            expected = excerpt(replace(chosen, left_behind=()), *ends)
             assert_same(read_file(path, *ends, leads=leads), expected)
     for ends, leads in ((20, None), None), ((3, 2), None), ((0, 1), [3]), ((0, 1), []):
         with pytest.raises(InputError):

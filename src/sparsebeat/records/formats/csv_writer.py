@@ -9,6 +9,7 @@ import numpy as np
 from sparsebeat._support.files import atomic
 from sparsebeat._support.spreadsheet import as_text
 from sparsebeat.errors import InputError
+from sparsebeat.records.formats import header_text
 from sparsebeat.records.precision import tidy
 from sparsebeat.records.record import Channel, Record
 from sparsebeat.records.samples import frame_layout
@@ -49,6 +50,7 @@ def write_csv(record: Record, path: Path) -> list[str]:
                 table[-start % stride :: stride, column][: len(values)] = values
             file.write((pattern * len(table) % tuple(table.ravel().tolist())).replace("nan", ""))
     held = {
+        header_text.UNPLACED: header_text.has_controls(c.name + c.unit for c in channels),
         "annotations and events": any(annotator.annotations for annotator in record.annotators),
         "comments": record.comments,
         "the start": record.start_time is not None or record.start_date,
@@ -59,11 +61,13 @@ def write_csv(record: Record, path: Path) -> list[str]:
 
 
 def _heading(channel: Channel) -> str:
-    return as_text(" ".join(f"{channel.name} [{channel.unit or NO_UNIT}]".split()))
+    heading = header_text.one_line(f"{channel.name} [{channel.unit or NO_UNIT}]")
+    return as_text(" ".join(heading.split()))
 
 
 def _decimals(channel: Channel) -> int:
     """Return the decimals that give a value exactly, or else to a thousandth of a step."""
     enough = max(math.ceil(math.log10(abs(channel.gain))), 0) + 3
-    exact = (count for count in range(enough) if tidy(10**count / channel.gain).is_integer())
+    steps = 1 / channel.gain, channel.baseline % 1 / channel.gain
+    exact = (n for n in range(enough) if all(tidy(10**n * step).is_integer() for step in steps))
     return next(exact, enough)

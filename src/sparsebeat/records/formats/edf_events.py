@@ -19,6 +19,7 @@ _LIST = re.compile(
     rb"([+-]\d{1,12}(?:\.\d*)?)(?:\x15(\d{1,12}(?:\.\d*)?)?)?\x14(.*)\x14", re.DOTALL
 )
 _RESERVED = re.compile("[\0\x14\x15]")
+_STRAY_BYTE = re.compile("[\udc80-\udcff]")
 _DIGITS = 18
 """Of a time in ticks, so that it fits 64 bits."""
 _NANOSECOND = Decimal("1e-9")
@@ -65,9 +66,8 @@ def event_lists(annotators: Sequence[Annotator], origin: Decimal) -> list[tuple[
         prefix = [f"{annotator.name}:"] if len(annotators) > 1 and not native else []
         for mark in annotator.annotations:
             symbol = [table.get(mark.code, "?")] if mark.code != NOTE else []
-            text = _RESERVED.sub(
-                " ", " ".join(filter(None, [*prefix, *symbol, mark.text.strip("\0")]))
-            )
+            note = (mark.text if native else _as_unicode(mark.text)).strip("\0")
+            text = _RESERVED.sub(" ", " ".join(filter(None, [*prefix, *symbol, note])))
             onset = _seconds(mark.tick, rate) + origin
             duration = "" if mark.duration is None else f"\x15{_seconds(mark.duration, rate):f}"
             line = f"{onset.normalize():+f}{duration}\x14{text}\x14\0"
@@ -75,6 +75,13 @@ def event_lists(annotators: Sequence[Annotator], origin: Decimal) -> list[tuple[
     if len(annotators) > 1:
         timed.sort(key=lambda pair: pair[0])
     return timed
+
+
+def _as_unicode(text: str) -> str:
+    """Read the bytes that are no UTF-8, which EDF+ requires, as Windows-1252."""
+    return _STRAY_BYTE.sub(
+        lambda byte: byte[0].encode(errors="surrogateescape").decode("cp1252", "replace"), text
+    )
 
 
 def time_keeping(onset: Decimal) -> bytes:

@@ -13,11 +13,14 @@ from sparsebeat.records import limits
 from sparsebeat.records.formats import edf
 from sparsebeat.records.leads import named_as_lead
 from sparsebeat.records.notices import notice
-from sparsebeat.records.precision import simplest, tidy
+from sparsebeat.records.precision import simplest, tidy, tidy_baseline
 from sparsebeat.records.record import IDENTITY, Channel
 from sparsebeat.records.units import ADC_UNITS, NO_UNIT, Scale, spell_unit
 
 Fields = dict[str, str]
+
+_CHANCE = 0.02
+"""A gain counts as a round number if no more than this share of all gains lie as near to one."""
 
 
 def read_fields(file: BinaryIO) -> tuple[Fields, list[Fields]]:
@@ -79,15 +82,14 @@ def channel(
     low, high = whole(signal, "digital minimum"), whole(signal, "digital maximum")
     bottom, top = number(signal, "physical minimum"), number(signal, "physical maximum")
     unit = spell_unit(signal["unit"])
-    gain, baseline = 1.0, 0
+    gain, baseline = 1.0, 0.0
     if high != low and top != bottom:
         slack = _rounding(signal["physical minimum"]) + _rounding(signal["physical maximum"])
-        gain = simplest((high - low) / (top - bottom), slack / abs(top - bottom))
-        baseline = round((low + high - (bottom + top) * gain) / 2)
+        gain, baseline = _scale(low, high, bottom, top, slack)
     elif unit:
         unit = ADC_UNITS
     if scale and unit in ("", ADC_UNITS):
-        baseline += round((scale.baseline or 0) * gain)
+        baseline += (scale.baseline or 0) * gain
         unit, gain = scale.unit, gain * scale.gain
     elif not unit:
         unit = ADC_UNITS if named_as_lead(signal["label"]) else NO_UNIT
@@ -97,7 +99,7 @@ def channel(
         samples=samples,
         fs=fs,
         gain=gain,
-        baseline=baseline,
+        baseline=tidy_baseline(baseline),
         unit=unit,
         bits=min(max((high - low - marked).bit_length(), 1), 24),
         adc_zero=(low + high + 1 + marked) // 2,
@@ -105,6 +107,22 @@ def channel(
         transducer=_without_notes(signal["transducer"]),
         prefilter=_without_notes(signal["filter"]),
     )
+
+
+def _scale(low: int, high: int, bottom: float, top: float, slack: float) -> tuple[float, float]:
+    """Return the gain and baseline that map the digital range onto the physical one.
+
+    The physical ends may have been rounded, by `slack` in all, to fit their fields. That is undone
+    only where it gives both a round gain and a whole baseline.
+    """
+    exact = (high - low) / (top - bottom)
+    error = slack / abs(top - bottom)
+    gain = simplest(exact, error / _CHANCE)
+    baseline = (low + high - (bottom + top) * gain) / 2
+    is_whole = abs(baseline - round(baseline)) <= slack * abs(gain) / 2
+    if is_whole and math.isclose(gain, exact, rel_tol=error):
+        return gain, round(baseline)
+    return tidy(exact), (low + high - (bottom + top) * exact) / 2
 
 
 def length(signal: Fields, stored: int) -> int:

@@ -9,6 +9,7 @@ from pathlib import Path
 import numpy as np
 from numpy.typing import NDArray
 
+from sparsebeat._support.arrays import BoolArray, IntArray
 from sparsebeat._support.files import atomic
 from sparsebeat.errors import InputError
 from sparsebeat.records import limits
@@ -21,6 +22,8 @@ from sparsebeat.records.samples import frame_layout, stretch, value_range
 
 _RECORD_SAMPLES = 20_480
 """The most samples in a data record, by the standard's advice of 61,440 bytes."""
+_EXACT = 1e-5
+"""In ADC steps: the error that a gain of 13 digits and a baseline of 6 decimals may leave."""
 _CROWD = 8
 """Events go in the data record of their time, where other programs look first. But every record
 is as wide as the fullest, so they are spread evenly if one has this many times its share."""
@@ -163,17 +166,48 @@ def _digital_range(channel: Channel, bits: int) -> tuple[int, int, int]:
     adc = (channel.adc_zero - reach, channel.adc_zero + reach - 1)
     if not (adc[0] - 1 <= low and high <= adc[1]):
         adc = (low, low + 2 * reach - 1)
+    elif reach <= half:
+        adc = _exact_range(channel, adc, min(low - adc[0], adc[1] - high + 1, reach // 2))
     wide = min(low, adc[0]), max(high, adc[1])
     low, high = wide if wide[1] - wide[0] < 2 * half else (low, low + 2 * half - 1)
     shift = max(-half - low, 0) + min(half - 1 - high, 0)
     return low + shift, high + shift, shift
 
 
+def _exact_range(channel: Channel, adc: tuple[int, int], room: int) -> tuple[int, int]:
+    """Narrow the ADC's range by up to `room` at each end, until the header holds both exactly.
+
+    This finds the range of a source in EDF again, such as ±32767 for ±1000 µV.
+    """
+    start = 0
+    while start <= room:
+        steps = np.arange(start, min(2 * start + 2, room + 1))
+        for step in steps[_fits_exactly(channel, adc[0] + steps)].tolist():
+            tops = np.array([adc[1] - step, min(adc[1] - step + 1, adc[1])])
+            if len(tops := tops[_fits_exactly(channel, tops)]):
+                return adc[0] + step, int(tops[0])
+        start += len(steps)
+    return adc
+
+
+def _fits_exactly(channel: Channel, levels: IntArray) -> BoolArray:
+    """Tell which ADC values have a physical value that a field of the header holds exactly."""
+    step = _written_unit(channel)[1] / channel.gain
+    values = (levels - channel.baseline) * step
+    digits = np.floor(np.log10(np.maximum(np.abs(values), 1))) + 1 + (values < 0)
+    scale = 10.0 ** np.maximum(edf.NUMBER_WIDTH - 1 - digits, 0)
+    return np.abs(np.rint(values * scale) / scale - values) <= _EXACT * abs(step)
+
+
+def _written_unit(channel: Channel) -> tuple[str, int]:
+    """Return the unit and its factor. In volts, the few decimals would not hold an ECG's scale."""
+    return ("mV", 1000) if channel.unit == "V" and channel.is_ecg else (channel.unit, 1)
+
+
 def _signal(
     channel: Channel, width: int, records: int, low: int, high: int, shift: int
 ) -> dict[str, object]:
-    # In volts, the header's few decimals would not hold the scale of an ECG.
-    unit, factor = ("mV", 1000) if channel.unit == "V" and channel.is_ecg else (channel.unit, 1)
+    unit, factor = _written_unit(channel)
     ends = [(end - shift - channel.baseline) / channel.gain * factor for end in (low, high)]
     bottom, top = map(_fit, ends)
     # Eight characters must give both ends to half a step, or to a millionth of a finer range.
@@ -227,7 +261,7 @@ def _fit(number: float) -> str:
     for decimals in range(edf.NUMBER_WIDTH - 2, -1, -1):
         text = f"{number:.{decimals}f}"
         if len(text) <= edf.NUMBER_WIDTH:
-            exact = math.isclose(float(text), number, rel_tol=1e-12)
+            exact = math.isclose(float(text), number, rel_tol=1e-9)
             return text.rstrip("0").rstrip(".") if exact and decimals else text
     raise InputError(f"{number:g} is too large for the header; write .csv or WFDB")
 

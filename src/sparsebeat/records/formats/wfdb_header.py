@@ -39,7 +39,7 @@ class Signal:
     skew: int
     offset: int
     gain: float
-    baseline: int
+    baseline: float
     unit: str
     bits: int
     """0 if the header does not say."""

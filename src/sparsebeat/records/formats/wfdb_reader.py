@@ -33,6 +33,7 @@ from sparsebeat.records.samples import bits_needed
 from sparsebeat.records.stretches import Span
 from sparsebeat.records.units import MILLIVOLTS_PER_UNIT, Scale
 
+_BASELINE = re.compile(SIGNAL_COMMENT.format(r"(\d{1,4})", "baseline", r"(-?\d{1,16}\.\d+)"))
 _DETAIL = re.compile(SIGNAL_COMMENT.format(r"(\d{1,4})", f"({'|'.join(SIGNAL_DETAILS)})", "(.*)"))
 _FINER = 256
 """How much finer than the finest segment a channel is, if its gains are no whole multiples."""
@@ -79,11 +80,22 @@ def _with_comments(record: Record, lines: Iterable[str]) -> Record:
         if (detail := _DETAIL.fullmatch(line)) and int(detail[1]) < len(channels):
             fields: dict[str, Any] = {detail[2]: detail[3]}
             channels[int(detail[1])] = replace(channels[int(detail[1])], **fields)
+        elif exact := _exact_baseline(line, channels):
+            channels[exact[0]] = replace(channels[exact[0]], baseline=exact[1])
         elif line.startswith(LOSS_COMMENT.format("")) and not loss:
             loss = line.removeprefix(LOSS_COMMENT.format(""))
         else:
             comments.append(line)
     return replace(record, channels=tuple(channels), comments=tuple(comments), loss=loss)
+
+
+def _exact_baseline(line: str, channels: list[Channel]) -> tuple[int, float] | None:
+    """Return the channel and baseline in a comment, unless the header has been changed since."""
+    if (match := _BASELINE.fullmatch(line)) and int(match[1]) < len(channels):
+        index, baseline = int(match[1]), float(match[2])
+        if round(baseline) == channels[index].baseline:
+            return index, baseline
+    return None
 
 
 def _calibrated(path: Path, headers: Iterable[Header], scale: Scale | None) -> list[Header]:

@@ -11,10 +11,12 @@ import numpy as np
 from sparsebeat._support.files import atomic
 from sparsebeat.errors import InputError
 from sparsebeat.records.annotations import EVENTS, Annotator
+from sparsebeat.records.formats import header_text
 from sparsebeat.records.formats.wfdb_annotations import LONGEST_TEXT, encode_annotator
 from sparsebeat.records.formats.wfdb_annotators import annotation_paths
 from sparsebeat.records.formats.wfdb_header import LOSS_COMMENT, SIGNAL_COMMENT, SIGNAL_DETAILS
 from sparsebeat.records.formats.wfdb_signals import frames_per_block, pack, sentinel_of
+from sparsebeat.records.notices import notice
 from sparsebeat.records.record import Channel, Record
 from sparsebeat.records.samples import frame_layout, stretch, value_range
 from sparsebeat.records.units import NO_UNIT
@@ -51,9 +53,12 @@ def write_wfdb(record: Record, header: Path) -> list[str]:
         for annotator, path in zip(annotators, paths, strict=True):
             stack.enter_context(atomic(path)).write_bytes(encode_annotator(annotator, rate))
         lines += [f"# {line}" for text in _comments(record) for line in text.splitlines() or [""]]
-        header_draft.write_text("\n".join(lines) + "\n", encoding="utf-8", errors="replace")
+        text = "".join(f"{header_text.one_line(line)}\n" for line in lines)
+        header_draft.write_text(text, encoding="utf-8")
+    _note_baselines(record, header)
     marks = [mark for annotator in record.annotators for mark in annotator.annotations]
     held = {
+        header_text.UNPLACED: header_text.has_controls(lines),
         "the durations of events": any(mark.duration for mark in marks),
         f"an event's text beyond {LONGEST_TEXT} bytes": any(
             len(mark.text.encode(errors="surrogateescape")) > LONGEST_TEXT for mark in marks
@@ -64,6 +69,19 @@ def write_wfdb(record: Record, header: Path) -> list[str]:
         ),
     }
     return [what for what, present in held.items() if present]
+
+
+def _note_baselines(record: Record, header: Path) -> None:
+    def shift(channel: Channel) -> float:
+        return abs((channel.baseline - round(channel.baseline)) / channel.gain)
+
+    if inexact := [channel for channel in record.channels if shift(channel)]:
+        worst = max([channel for channel in inexact if channel.is_ecg] or inexact, key=shift)
+        notice(
+            header,
+            "WFDB has only whole baselines, so the exact ones are in comments; other programs "
+            f"will read {worst.name} {shift(worst):.2g} {worst.unit} off, but not in .edf or .csv",
+        )
 
 
 def _times(annotator: Annotator) -> list[float]:
@@ -77,8 +95,13 @@ def _comments(record: Record) -> list[str]:
         for name in SIGNAL_DETAILS
         if getattr(channel, name)
     )
+    baselines = (
+        SIGNAL_COMMENT.format(index, "baseline", _plain(channel.baseline))
+        for index, channel in enumerate(record.channels)
+        if channel.baseline % 1
+    )
     loss = [LOSS_COMMENT.format(" ".join(record.loss.splitlines()))] if record.loss else []
-    return [*record.comments, *details, *loss]
+    return [*record.comments, *details, *baselines, *loss]
 
 
 def _in_frames(annotator: Annotator, frame_rate: float) -> Annotator:
@@ -126,9 +149,8 @@ def _write_signals(
         first = stretch(channel, 0, 1, sentinel)[0]
         checksum = (total + 2**15) % 2**16 - 2**15
         lines.append(
-            f"{path.name} {storage} {_plain(channel.gain)}({channel.baseline})/{unit} "
-            f"{channel.bits} {channel.adc_zero} {first} {checksum} 0 "
-            + " ".join(channel.name.splitlines())
+            f"{path.name} {storage} {_plain(channel.gain)}({round(channel.baseline)})/{unit} "
+            f"{channel.bits} {channel.adc_zero} {first} {checksum} 0 {channel.name}"
         )
     return lines
 

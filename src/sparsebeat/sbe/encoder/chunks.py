@@ -14,7 +14,7 @@ from sparsebeat.sbe.encoder.targets import allowance, window_lengths
 from sparsebeat.sbe.format import container
 from sparsebeat.sbe.format.container import BLOCK, HEADER, INDEX, MARKS, NOTES, SECTION, Key
 from sparsebeat.sbe.format.header import Header, Lead
-from sparsebeat.sbe.format.header2 import pack_header
+from sparsebeat.sbe.format.header2 import pack_header, version_needed
 from sparsebeat.sbe.format.notes import pack_notes
 from sparsebeat.sbe.format.reading import Progress
 
@@ -111,9 +111,8 @@ def assemble(record: Record, header: Header, sections: Iterator[tuple[Key, bytes
     notes, runs = pack_notes(record)
     indexed = sum(header.section_counts) + len(runs) > FEW_SECTIONS
     header = replace(header, has_notes=notes is not None, has_index=indexed)
-    first = container.pack_chunk(
-        HEADER, pack_header(header), container.HEADER_SEEDS[container.VERSION]
-    )
+    version = version_needed(header)
+    first = container.pack_chunk(HEADER, pack_header(header), container.HEADER_SEEDS[version])
     seed = int.from_bytes(first[-4:], "big")
     about: list[tuple[Key, bytes]] = [] if notes is None else [((NOTES, ()), notes)]
     about += [((MARKS, (number,)), run) for number, run in enumerate(runs)]
@@ -129,4 +128,4 @@ def assemble(record: Record, header: Header, sections: Iterator[tuple[Key, bytes
         width = size.bit_length() + 7 >> 3
         entries = b"".join(offsets[key].to_bytes(width, "little") for key in sorted(offsets))
         chunks.insert(0, container.pack_chunk(INDEX, bytes([width]) + entries, seed))
-    return b"".join([container.PREAMBLE, first, *chunks, first])
+    return b"".join([container.MAGIC, bytes([version]), first, *chunks, first])

@@ -10,13 +10,14 @@ from sparsebeat.errors import InputError
 
 MAGIC = b"\x89SBE"
 VERSION = 2
+"""That of most files. Version 3 is written only for a baseline between two ADC steps."""
 PREAMBLE = MAGIC + bytes([VERSION])
 SYNC = b"\xb5"
 HEADER, SECTION, BLOCK, NOTES, MARKS, INDEX = (bytes([letter]) for letter in b"HSBNAI")
 PLACES = {HEADER: 0, NOTES: 0, INDEX: 0, MARKS: 1, SECTION: 2, BLOCK: 3}
 """How many numbers at the start of a payload tell the chunks of a kind apart."""
 MAX_PAYLOAD = 1 << 28
-HEADER_SEEDS = {1: 0, 2: 2}
+HEADER_SEEDS = {1: 0, 2: 2, 3: 4}
 """Where a header's checksum starts, so that it covers the version."""
 
 Blob = bytes | mmap.mmap
@@ -149,7 +150,7 @@ def header_chunk(blob: Blob) -> tuple[int, Chunk]:
     if (version := opening[-1]) not in HEADER_SEEDS:
         raise InputError(
             f"The file has format version {version}, and this sparsebeat reads versions 1 to "
-            f"{VERSION}. It is damaged, or needs a newer sparsebeat."
+            f"{max(HEADER_SEEDS)}. It is damaged, or needs a newer sparsebeat."
         )
     chunk = read_chunk(blob, len(PREAMBLE), HEADER_SEEDS[version])
     if chunk.kind != HEADER:
@@ -157,21 +158,23 @@ def header_chunk(blob: Blob) -> tuple[int, Chunk]:
     return version, chunk
 
 
-def spare_header(blob: Blob) -> Chunk | None:
-    """Return the last intact header of version 2, wherever it is."""
+def spare_header(blob: Blob) -> tuple[int, Chunk] | None:
+    """Return the version and the last intact header, wherever it is. Version 1 has no spare."""
     cursor = len(blob)
     while (cursor := blob.rfind(SYNC + HEADER, 0, cursor)) >= 0:
-        with suppress(MalformedError):
-            return read_chunk(blob, cursor, HEADER_SEEDS[VERSION])
+        for version in HEADER_SEEDS.keys() - {1}:
+            with suppress(MalformedError):
+                return version, read_chunk(blob, cursor, HEADER_SEEDS[version])
     return None
 
 
-def later_chunks(blob: Blob, cursor: int, seed: int, salvage: bool) -> Iterator[Chunk]:
-    """Yield the chunks from `cursor` on; with `salvage`, search on past damaged bytes."""
+def later_chunks(blob: Blob, version: int, first: Chunk, salvage: bool) -> Iterator[Chunk]:
+    """Yield the chunks after the `first`; with `salvage`, search on past damaged bytes."""
+    cursor, header_seed = first.stop, HEADER_SEEDS[max(version, 2)]
     while 0 <= cursor < len(blob):
         try:
             spare = blob[cursor + 1 : cursor + 2] == HEADER
-            chunk = read_chunk(blob, cursor, HEADER_SEEDS[VERSION] if spare else seed)
+            chunk = read_chunk(blob, cursor, header_seed if spare else first.checksum)
         except MalformedError:
             if not salvage:
                 raise

@@ -37,7 +37,8 @@ def _first_chunk(blob: Blob, salvage: bool) -> tuple[int, Chunk]:
         if not (spare := container.spare_header(blob)):
             raise
         if salvage:
-            return container.VERSION, spare._replace(stop=0)
+            version, chunk = spare
+            return version, chunk._replace(stop=0)
         cause = str(error) if isinstance(error, InputError) else f"Cannot read the header: {error}."
         raise InputError(f"{cause} Salvage can use the copy of the header.") from error
 
@@ -57,7 +58,10 @@ class Contents:
         self.blob, self.salvage = blob, salvage
         with refusing("the file's header"):
             self.version, self._first = _first_chunk(blob, salvage)
-            self.header = (header1, header2)[self.version - 1].read_header(self._first.payload)
+            if self.version == 1:
+                self.header = header1.read_header(self._first.payload)
+            else:
+                self.header = header2.read_header(self._first.payload, self.version)
             self.header.check()
         self.payloads: dict[Key, bytes] = {}
         self.whole = whole or salvage or self.version == 1
@@ -100,7 +104,7 @@ class Contents:
 
     def _read_all(self) -> None:
         first, intact = self._first, 0
-        for chunk in container.later_chunks(self.blob, first.stop, first.checksum, self.salvage):
+        for chunk in container.later_chunks(self.blob, self.version, first, self.salvage):
             fields = Fields(chunk.payload)
             key = _key(chunk.kind, fields)
             if key in self.payloads or (self.version == 1 and key[0] not in (SECTION, BLOCK)):

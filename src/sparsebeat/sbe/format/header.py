@@ -62,7 +62,7 @@ class Lead:
     unit: str
     fs: float
     gain: float
-    baseline: int
+    baseline: float
     adc_zero: int
     bits: int
     is_ecg: bool

@@ -1,4 +1,4 @@
-"""The header of version 2, packed bit by bit and field by field over all channels.
+"""The header of versions 2 and 3, packed bit by bit and field by field over all channels.
 
 What the channels have in common is thus written once. As with `Stream`, every call takes a value
 and returns one, so that one function both writes and reads. Nothing here needs the compiler.
@@ -9,7 +9,7 @@ import math
 from collections.abc import Sequence
 from dataclasses import replace
 
-from sparsebeat.sbe.format.container import MalformedError, to_bytes, to_text
+from sparsebeat.sbe.format.container import VERSION, MalformedError, to_bytes, to_text
 from sparsebeat.sbe.format.header import MAX_CHANNELS, MODES, Header, Lead, Target
 
 _STANDARD = "I II III aVR aVL aVF V1 V2 V3 V4 V5 V6"
@@ -127,7 +127,7 @@ def _code_target(coder: _Bits, goal: Target) -> Target:
     return Target(mode, value, coder.reals([goal.local_error_uv or 0])[0] if bounded else None)
 
 
-def _code_leads(coder: _Bits, leads: Sequence[Lead]) -> tuple[Lead, ...]:
+def _code_leads(coder: _Bits, leads: Sequence[Lead], version: int) -> tuple[Lead, ...]:
     def column(name: str) -> list:
         return [getattr(lead, name) or 0 for lead in leads]
 
@@ -142,7 +142,10 @@ def _code_leads(coder: _Bits, leads: Sequence[Lead]) -> tuple[Lead, ...]:
         distances = coder.integers([a - b for a, b in zip(column(name), zeros, strict=True)])
         return [a + b for a, b in zip(distances, zeros, strict=True)]
 
-    baselines = from_zero("baseline")
+    if version == VERSION:
+        baselines: Sequence[float] = from_zero("baseline")
+    else:
+        baselines = [int(x) if x.is_integer() else x for x in coder.reals(column("baseline"))]
     flags = coder.integers([(not lead.is_ecg) + 2 * (lead.sentinel is None) for lead in leads])
     sentinels = coder.integers(column("sentinel"))
     reaches = [int(lead.highest - lead.adc_zero).bit_length() for lead in leads]
@@ -165,7 +168,7 @@ def rounded_range(lead: Lead, reach: int) -> Lead:
     return replace(lead, lowest=lead.adc_zero - far, highest=lead.adc_zero + far)
 
 
-def _code_header(coder: _Bits, header: Header) -> Header:
+def _code_header(coder: _Bits, header: Header, version: int) -> Header:
     (name,) = coder.texts([header.name])
     start = _code_start(coder, header.start_time, header.start_date)
     goal = _code_target(coder, header.goal)
@@ -178,7 +181,7 @@ def _code_header(coder: _Bits, header: Header) -> Header:
     has_notes, has_index = (bool(coder.bits(x, 1)) for x in (header.has_notes, header.has_index))
     if (count := 1 + coder.number(len(header.leads) - 1)) > MAX_CHANNELS:
         raise MalformedError(f"it claims {count} channels")
-    leads = _code_leads(coder, header.leads * count if coder.reading else header.leads)
+    leads = _code_leads(coder, header.leads * count if coder.reading else header.leads, version)
     if goal.fast and section_bits > block_bits:
         raise MalformedError("a fast section has several blocks")
     about = name, *start, (), goal, fingerprint, block_bits, section_bits
@@ -189,15 +192,20 @@ _BLANK_LEAD = Lead("", "", 1, 1, 0, 0, 0, False, None, 0, 0, 0)
 _BLANK = Header("", None, None, (), Target("lossless", 0), 0, 8, 8, (_BLANK_LEAD,))
 
 
+def version_needed(header: Header) -> int:
+    """Return the earliest version that holds the header, so that older releases read the file."""
+    return VERSION if all(float(lead.baseline).is_integer() for lead in header.leads) else 3
+
+
 def pack_header(header: Header) -> bytes:
     """Return the payload of the header chunk. The comments go with the notes."""
-    _code_header(coder := _Bits(), header)
+    _code_header(coder := _Bits(), header, version_needed(header))
     return coder.finish()
 
 
-def read_header(payload: bytes) -> Header:
+def read_header(payload: bytes, version: int = VERSION) -> Header:
     """Parse the payload of the header chunk. Bits after the last field are ignored."""
     try:
-        return _code_header(_Bits(payload), _BLANK)
+        return _code_header(_Bits(payload), _BLANK, version)
     except (ValueError, IndexError, OverflowError) as error:
         raise MalformedError("a field is invalid") from error

@@ -12,6 +12,7 @@ import numpy as np
 
 from sparsebeat.errors import InputError
 from sparsebeat.records.annotations import Annotator
+from sparsebeat.records.leads import follow_channels
 from sparsebeat.records.record import Channel, Record
 from sparsebeat.records.stretches import WHOLE, Span, rebase
 from sparsebeat.sbe.format.container import MARKS, SECTION, Blob, refusing
@@ -62,7 +63,7 @@ def read_file(
 ) -> Record:
     """Return the seconds `start` to `stop` of the channels `leads`; by default, everything.
 
-    For a part of a file of version 2, only the chunks that hold it are read and checked.
+    For a part of a file of version 2 or 3, only the chunks that hold it are read and checked.
     """
     span = Span(start, stop)
     with _mapped(path) as blob:
@@ -88,6 +89,7 @@ def decode(
     with refusing("the file", "" if contents.whole else ADVICE):
         found = _assemble(contents, _pieces(contents, ranges), ranges, progress)
         annotators = _annotators(contents, span) if annotations else ()
+    annotators = follow_channels(annotators, channels, len(header.leads))
     about = header.start_time, header.start_date, header.comments, annotators
     own, earlier = header.goal.loss, contents.notes.loss
     loss = f"{own}, lossy before"[:40] if own and earlier else own or earlier
