@@ -19,8 +19,8 @@ def leads(demo_record, tmp_path, monkeypatch):
     monkeypatch.chdir(tmp_path)
     whole = demo_record.channels[0]
     return [
-        replace(whole, name=name, samples=whole.samples[start : start + 7200])
-        for name, start in (("MLII", 0), ("V1", 9000))
+        replace(whole, name=name, samples=whole.samples[:7200] // divisor)
+        for name, divisor in (("MLII", 1), ("V1", -2))
     ]
 
 
@@ -37,7 +37,7 @@ def run(original, copy, *options):
 def test_a_true_copy_passes_with_its_leads_in_any_order(leads):
     result = run(leads, leads[::-1], "--check")
     assert result.exit_code == 0
-    assert "Leads that pass: 2 of 2" in result.output
+    assert result.output.startswith("Grade: detail")
 
 
 def test_one_raised_st_segment_is_named_timed_and_drawn(leads, monkeypatch):
@@ -48,19 +48,19 @@ def test_one_raised_st_segment_is_named_timed_and_drawn(leads, monkeypatch):
     copy = [replace(leads[0], samples=planted.samples), leads[1]]
     result = run(leads, copy, "--plot", "worst.png", "--check")
     assert result.exit_code == 1
-    assert re.search(r"MLII: FAILS.*harmed beats: 1 of.*V1: passes", result.output, re.S)
+    assert re.match(r"Grade: rhythm.*\nIt misses waves: .*\(1 beat harmed of", result.output)
     seconds = reference.waves.peak[beat] / 360
     assert seconds > 10
-    assert f"at {seconds:.1f} s, ST level moved" in result.output
+    assert f"ST level moved in MLII at {seconds:.1f} s" in result.output
     with Image.open("worst.png") as picture:
         assert picture.width > 1000
 
 
 def test_a_lead_without_beats_is_reported_and_not_passed(leads):
     flat = [replace(leads[0], samples=np.full(7200, 1024))]
-    result = run(flat, flat, "--plot", "worst.png")
+    result = run(flat, flat, "--plot", "worst.png", "--check", "--grade", "rhythm")
     assert "no beats were found" in result.output
-    assert "Leads that pass: 0 of 1" in result.output
+    assert result.exit_code == 1
     assert "was not written" in result.output
 
 

@@ -1,7 +1,7 @@
 import numpy as np
 import pytest
 
-from sparsebeat.fidelity.waves import ABSENT, delineate, find_beats, read_waves
+from sparsebeat.fidelity.waves import ABSENT, delineate, read_waves
 from sparsebeat.records.reading import read_record
 
 
@@ -30,10 +30,3 @@ def test_it_agrees_with_cardiologists_on_records_that_did_not_shape_it(shared):
         misses.append(np.where(np.array(marked) == ABSENT, np.nan, np.subtract(found, marked)))
     medians = 2 * np.nanmedian(np.abs(np.hstack(misses)), axis=1)
     assert (medians[[1, 2, 3, 4, 6]] <= 12).all()
-
-
-def test_a_mark_moves_onto_its_complex_and_one_without_any_goes(draw, monkeypatch):
-    signal, beats = draw()
-    marks = np.sort([*(beats.samples - 40), beats.samples[3] + 20, beats.samples[5] + 280])
-    monkeypatch.setattr("sparsebeat.fidelity.waves.detect_beats", lambda *_: marks)
-    assert find_beats(signal, 500).tolist() == beats.samples.tolist()

@@ -1,21 +1,28 @@
 """The command `compare`."""
 
-import math
-from collections.abc import Iterator
+from enum import StrEnum
 from pathlib import Path
 from typing import TYPE_CHECKING, Annotated
 
 import typer
 
 from sparsebeat._support.files import atomic
+from sparsebeat._support.terminal import printable
 from sparsebeat.errors import InputError
-from sparsebeat.sbe.archive.names import printable
 
 if TYPE_CHECKING:
-    from sparsebeat.fidelity.comparison import Comparison
+    from sparsebeat.fidelity.result import Comparison
 
 PLOT_SUFFIXES = (".png", ".pdf", ".svg")
 DPI = 200
+
+
+class Grade(StrEnum):
+    """The choices of --grade."""
+
+    RHYTHM = "rhythm"
+    WAVES = "waves"
+    DETAIL = "detail"
 
 
 def compare(
@@ -26,7 +33,7 @@ def compare(
         typer.Option(metavar="FILE", help="Draw the worst places to a .png, .pdf or .svg file."),
     ] = None,
     check: Annotated[
-        bool, typer.Option("--check", help="Exit with 1 unless every lead passes.")
+        bool, typer.Option("--check", help="Exit with 1 unless the copy earns the grade.")
     ] = False,
     fs: Annotated[float | None, typer.Option(help="The rate in Hz, if a file has none.")] = None,
     unit: Annotated[
@@ -36,82 +43,35 @@ def compare(
     salvage: Annotated[
         bool, typer.Option("--salvage", help="Take what a file that was cut short still holds.")
     ] = False,
+    grade: Annotated[
+        Grade, typer.Option(help="The grade that the copy must earn to pass.")
+    ] = Grade.WAVES,
 ) -> None:
-    """Test whether a copy keeps each beat's waves, levels and durations. No clinical validation."""
-    from sparsebeat.fidelity.comparison import compare_lead, paired_leads
+    """Test what a copy is good for: rhythm, waves or detail. This is no clinical validation."""
+    from sparsebeat.fidelity import comparison
     from sparsebeat.records.reading import read_record
 
     if plot and (plot.suffix.lower() not in PLOT_SUFFIXES or plot.is_dir()):
         raise InputError(f"--plot needs a file that ends in {', '.join(PLOT_SUFFIXES)}: {plot}")
-    records = [
+    ours, theirs = (
         read_record(path, fs, unit, salvage=salvage, annotations=False) for path in (original, copy)
-    ]
-    found = []
-    for pair in paired_leads(*records):
-        found.append(compare_lead(*pair))
-        typer.echo("\n".join(map(printable, _describe(found[-1]))))
-    passed = sum(each.verdict["passes"] for each in found)
-    typer.echo(
-        f"Leads that pass: {passed} of {len(found)}. "
-        "This is a technical test, not a clinical validation."
     )
+    found = comparison.compare(ours, theirs, Grade(grade).value)
+    typer.echo(str(found))
     if plot:
-        typer.echo(_draw(found, plot))
-    if check and passed < len(found):
+        typer.echo(printable(_draw(found, plot)))
+    if check and not found.passes:
         raise typer.Exit(1)
 
 
-def _describe(found: "Comparison") -> Iterator[str]:
-    from sparsebeat.fidelity.limits import CAUSES, DURATIONS
-    from sparsebeat.records.record import MILLIVOLTS_PER_UNIT
+def _draw(found: "Comparison", file: Path) -> str:
+    from sparsebeat.fidelity.plot import SCALE, draw_strips
 
-    name, row = found.lead.name, found.verdict
-    known_unit = found.lead.unit in MILLIVOLTS_PER_UNIT
-    if not row["beats"]:
-        yield f"{name}: not judged, as no beats were found in the original"
-    else:
-        yield f"{name}: {'passes' if row['passes'] else 'FAILS on ' + row['fails_on']}"
-        yield (
-            f"  harmed beats: {row['harmed']:,} of {row['beats']:,} "
-            f"({row['per_thousand']:.1f} per thousand)"
-        )
-        yield from (f"    {words}: {row[cause]:,}" for cause, words in CAUSES.items() if row[cause])
-        if (worst := found.worst[0]).cause:
-            yield f"  worst beat: at {worst.seconds:.1f} s, {CAUSES[worst.cause]}"
-        changes = (
-            f"{words} " + ("not found" if math.isnan(ms := row[f"{key}_ms"]) else f"{ms:+.1f} ms")
-            for key, words in DURATIONS.items()
-        )
-        yield f"  change of durations: {', '.join(changes)}"
-        if found.unjudged_seconds:
-            yield f"  not judged: {found.unjudged_seconds:.0f} s without beats"
-        if not known_unit:
-            yield "  the unit is unknown, so a usual QRS complex is taken for 1 mV"
-    if not math.isnan(row["rms_uv"]) and (known_unit or row["beats"]):
-        yield (
-            f"  error: RMS {row['rms_uv']:.1f} uV, worst 100 ms {row['local_uv']:.1f} uV, "
-            f"largest {row['max_uv']:.0f} uV"
-            + ("" if math.isnan(row["prdn"]) else f", PRDN {row['prdn']:.2f} %")
-            + ("" if math.isnan(row["wedd"]) else f", WEDD {row['wedd']:.2f} %")
-        )
-
-
-def _draw(found: list["Comparison"], file: Path) -> str:
-    import pandas as pd
-
-    from sparsebeat.fidelity.comparison import WORST
-    from sparsebeat.study.experiments.shared.fidelity_blocks import strips_figure
-    from sparsebeat.study.report import style
-
-    places = [(each.lead.name, place) for each in found for place in each.worst]
-    places = sorted(places, key=lambda pair: -pair[1].excess)[:WORST]
-    if not places:
+    if not found.worst:
         return f"There is no beat to draw, so {file} was not written."
-    style.use_theme()
-    titles = [f"{printable(name)} at {place.seconds:.1f} s" for name, place in places]
-    frame = pd.DataFrame([place._asdict() for _, place in places])
-    drawn = strips_figure("", frame, titles, "The worst places.")
-    drawn.figure.suptitle(drawn.caption, fontsize="medium")
+    titles = [f"{printable(lead)} at {place.seconds:.1f} s" for lead, place in found.worst]
+    figure = draw_strips([place for _, place in found.worst], titles)
+    figure.suptitle(f"Grade: {found.grade}. The worst places. {SCALE}", fontsize="medium")
     with atomic(file) as draft:
-        drawn.figure.savefig(draft, dpi=DPI)
+        figure.savefig(draft, dpi=DPI)
     return f"Wrote {file}"

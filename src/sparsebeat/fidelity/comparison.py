@@ -1,109 +1,165 @@
 """The fidelity test on two whole recordings, whatever made the copy."""
 
 import math
-import re
-from collections.abc import Iterator
+from collections import defaultdict
+from collections.abc import Iterator, Sequence
 from dataclasses import replace
 from itertools import pairwise
-from typing import Any, NamedTuple
 
 import numpy as np
-import pandas as pd
 
-from sparsebeat import metrics
+from sparsebeat._support.arrays import Array
 from sparsebeat.errors import InputError
-from sparsebeat.fidelity.judgement import Place
-from sparsebeat.fidelity.reference import Reference
-from sparsebeat.fidelity.verdicts import verdict
+from sparsebeat.fidelity import grading
+from sparsebeat.fidelity.averages import Averages, over_pieces
+from sparsebeat.fidelity.judgement import STRIP_SECONDS, Place, strip_around
+from sparsebeat.fidelity.limits import LIMITS, NO_GRADE, Limits, reaches
+from sparsebeat.fidelity.pairing import paired_leads
+from sparsebeat.fidelity.reference import Original, millivolts_per_unit
+from sparsebeat.fidelity.result import Comparison, LeadComparison
 from sparsebeat.records.record import MILLIVOLTS_PER_UNIT, Channel, Record
 
+PIECE_SAMPLES = 1 << 19
 PIECE_SECONDS = 600
-"""A longer lead is judged in pieces, so that a day's recording needs little memory."""
-RATE_TOLERANCE = 1e-4
-"""Rates that were worked out from rounded times differ by so much."""
+"""A recording is judged in pieces of at most about so many samples, over all leads, and seconds."""
+MARGIN_SECONDS = 10
+"""A piece sees so much of its neighbours, so that no beat is cut."""
 WORST = 6
-UNNAMED = re.compile(r"(signal \d+)?")
-"""What the readers call a lead that its file does not name."""
 
 
-class Comparison(NamedTuple):
-    """What the test found in one lead."""
+class _Pair:
+    """A lead and its copy, and what was found in their pieces so far."""
 
-    lead: Channel
-    verdict: dict[str, Any]
-    """As `verdicts.verdict` gives it."""
-    worst: list[Place]
-    unjudged_seconds: float
-    """The length of the pieces in which no beat was found."""
+    def __init__(self, original: Channel, copy: Channel) -> None:
+        self.original, self.copy = original, copy
+        if not len(original.samples):
+            raise InputError(f"Lead {original.name} has no samples.")
+        scales = (millivolts_per_unit(_cut(original, at)) for at in _pieces(original, 1))
+        self.scale = next(filter(None, scales), 1.0)
+        self.findings: list[grading.Findings] = []
+        self.averages: list[tuple[Averages, dict[str, float]]] = []
 
+    def millivolts(self, at: slice) -> list[Array]:
+        return [self.scale * _cut(lead, at).physical for lead in (self.original, self.copy)]
 
-def _listed(leads: list[Channel]) -> str:
-    return ", ".join(lead.name for lead in leads) or "none"
-
-
-def paired_leads(original: Record, copy: Record) -> list[tuple[Channel, Channel]]:
-    """Pair the ECG leads by name, or in order where a file names none."""
-    ours, theirs = ([lead for lead in each.channels if lead.is_ecg] for each in (original, copy))
-    if not ours:
-        raise InputError("The original has no ECG lead.")
-    names = [[lead.name.casefold() for lead in leads] for leads in (ours, theirs)]
-    unnamed = any(all(map(UNNAMED.fullmatch, each)) for each in names)
-    if len(ours) != len(theirs) or not (unnamed or sorted(names[0]) == sorted(names[1])):
-        raise InputError(
-            f"The leads differ: the original has {_listed(ours)}, and the copy {_listed(theirs)}."
-        )
-    if not unnamed:
-        # Sorting is stable, so leads of one name pair in their order.
-        order = dict(zip(*(np.argsort(each, kind="stable") for each in names), strict=True))
-        theirs = [theirs[order[index]] for index in range(len(ours))]
-    for a, b in zip(ours, theirs, strict=True):
-        _check_alike(a, b)
-    return list(zip(ours, theirs, strict=True))
+    def place(self, seconds: float, cause: str, excess: float) -> Place:
+        fs = self.original.fs
+        at = strip_around(seconds, fs, len(self.original.samples))
+        return Place(float(seconds), at.start / fs, fs, cause, excess, "", *self.millivolts(at))
 
 
-def _check_alike(original: Channel, copy: Channel) -> None:
-    lead = f"Lead {original.name}"
-    if not math.isclose(original.fs, copy.fs, rel_tol=RATE_TOLERANCE):
-        raise InputError(
-            f"The rates differ. {lead} has {original.fs:g} Hz in the original, and "
-            f"{copy.fs:g} Hz in the copy. Resample the copy to the original's rate."
-        )
-    if len(original.samples) != len(copy.samples):
-        raise InputError(
-            f"The lengths differ. {lead} has {len(original.samples):,} samples in the original, "
-            f"and {len(copy.samples):,} in the copy."
-        )
-    if (original.unit in MILLIVOLTS_PER_UNIT) != (copy.unit in MILLIVOLTS_PER_UNIT):
-        raise InputError(
-            f"The units differ. {lead} is in {original.unit} in the original, and in {copy.unit} "
-            "in the copy. Give the ADC values their scale with --unit."
-        )
+def _cut(lead: Channel, at: slice) -> Channel:
+    return replace(lead, samples=lead.samples[at])
 
 
-def _pieces(lead: Channel) -> Iterator[slice]:
-    count = max(round(len(lead.samples) / lead.fs / PIECE_SECONDS), 1)
-    edges = [len(lead.samples) * index // count for index in range(count + 1)]
+def _pieces(lead: Channel, leads: int) -> Iterator[slice]:
+    """Cut a lead into even pieces of whole seconds."""
+    second = max(round(lead.fs), 1)
+    seconds = math.ceil(len(lead.samples) / second)
+    longest = min(max(PIECE_SAMPLES / leads / second, 6 * MARGIN_SECONDS), PIECE_SECONDS)
+    count = max(round(seconds / longest), 1)
+    edges = [second * (seconds * index // count) for index in range(count + 1)]
     return (slice(start, stop) for start, stop in pairwise(edges))
 
 
-def compare_lead(original: Channel, copy: Channel) -> Comparison:
-    """Judge a copy by the beats that are detected in the original."""
-    tallies, worst, squares = [], [], 0.0
-    for piece in _pieces(original):
-        ours, theirs = (replace(lead, samples=lead.samples[piece]) for lead in (original, copy))
-        reference = Reference.of(ours)
-        judged = reference.judge(reference.scale * theirs.physical)
-        tallies.append(judged.tally() | {"seconds": len(ours.samples) / ours.fs})
-        squares += float(metrics.energy(judged.error[reference.known])) / reference.scale**2
-        offset = piece.start / original.fs
-        worst += [
-            place._replace(seconds=place.seconds + offset, start=place.start + offset)
-            for place in judged.worst(WORST)
-        ]
-    rows = pd.DataFrame(tallies)
-    found = verdict(rows) | {"rms_uv": math.sqrt((rows["rms_uv"] ** 2).mean())}
-    known = original.samples[~original.missing]
-    if len(known) and (spread := known.std() * reference.step / reference.scale):
-        found["prdn"] = 100 * math.sqrt(squares / len(known)) / spread
-    worst.sort(key=lambda place: -place.excess)
-    return Comparison(original, found, worst[:WORST], rows["seconds"][rows["beats"] == 0].sum())
+def _judge(pairs: Sequence[_Pair], limits: Limits) -> None:
+    """Judge leads of one rate and length together, piece by piece."""
+    fs = pairs[0].original.fs
+    margin = MARGIN_SECONDS * max(round(fs), 1)
+    for piece in _pieces(pairs[0].original, len(pairs)):
+        wider = slice(max(piece.start - margin, 0), piece.stop + margin)
+        own = slice(piece.start - wider.start, piece.stop - wider.start)
+        originals, copies = zip(*(pair.millivolts(wider) for pair in pairs), strict=True)
+        original = Original.from_millivolts(originals, fs, limits=limits)
+        for pair, judged in zip(pairs, original.judge(copies).leads, strict=True):
+            times = own.start / fs, own.stop / fs, wider.start / fs
+            pair.findings.append(judged.findings.within(*times))
+            known = judged.reference.known[own]
+            averages = Averages(judged.reference.signal[own][known], fs)
+            pair.averages.append((averages, averages(judged.error[own][known])))
+
+
+def _worst(
+    pairs: Sequence[_Pair], findings: Sequence[grading.Findings], faults: Sequence[grading.Fault]
+) -> list[tuple[str, Place]]:
+    """Return the places of the faults, and after them the beats furthest beyond a limit."""
+    beats = []
+    for index, lead in enumerate(findings):
+        severity = lead.excess.max(axis=1)
+        for beat in np.argsort(-severity)[: 10 * WORST]:
+            cause = grading.first_cause(lead.excess[beat])
+            beats.append((index, lead.beat_times[beat], cause, severity[beat]))
+    named = [(fault.lead, fault.seconds, fault.reason, fault.excess) for fault in faults]
+    chosen: list[tuple[int, Place]] = []
+    for index, seconds, cause, excess in named + sorted(beats, key=lambda beat: -beat[-1]):
+        shown = (at == index and abs(p.seconds - seconds) < STRIP_SECONDS for at, p in chosen)
+        if len(chosen) < WORST and not any(shown):
+            chosen.append((index, pairs[index].place(seconds, cause, float(excess))))
+    return [(pairs[index].original.name, place) for index, place in chosen]
+
+
+def compare(
+    original: Record, copy: Record, grade: str = "waves", *, limits: Limits = LIMITS
+) -> Comparison:
+    """Test what a copy of a recording is good for, as `sparsebeat compare` does.
+
+    This is a technical test, not a clinical validation. Annotations are not used.
+
+    Parameters
+    ----------
+    original, copy : Record
+        Aligned recordings with the same ECG leads, rates and lengths. Leads are paired by name,
+        or in order where a record names none.
+    grade : {"rhythm", "waves", "detail"}
+        The grade that the copy must earn to pass.
+    limits : Limits
+        The limits of the test, if they are to differ from the usual ones.
+
+    Returns
+    -------
+    Comparison
+        Whether the copy `passes`, the highest `grade` that it earns, the `reason` why it misses
+        the next, and what was found in each lead. `print` shows it as the command does.
+
+    Examples
+    --------
+    >>> import numpy as np
+    >>> import sparsebeat
+    >>> seconds = np.arange(5000) / 500
+    >>> x = np.exp(-(((seconds % 1 - 0.5) / 0.015) ** 2))
+    >>> original = sparsebeat.Record.from_array(x, fs=500)
+    >>> sparsebeat.compare(original, original, grade="detail").passes
+    True
+    >>> copy = sparsebeat.Record.from_array(np.where(seconds // 1 == 4, 0, x), fs=500)
+    >>> found = sparsebeat.compare(original, copy)
+    >>> found.passes, found.grade, found.reason
+    (False, 'none', 'beat lost in signal 0 at 4.5 s (1 beat)')
+    """
+    reaches(NO_GRADE, grade)
+    pairs = [_Pair(*leads) for leads in paired_leads(original, copy)]
+    alike = defaultdict(list)
+    for pair in pairs:
+        alike[pair.original.fs, len(pair.original.samples)].append(pair)
+    for group in alike.values():
+        _judge(group, limits)
+    findings = [grading.Findings.joined(pair.findings) for pair in pairs]
+    faults = grading.faults(findings, limits)
+    leads = [
+        LeadComparison(
+            pair.original.name,
+            pair.original.unit in MILLIVOLTS_PER_UNIT,
+            grading.counts([lead]),
+            over_pieces(pair.averages),
+        )
+        for pair, lead in zip(pairs, findings, strict=True)
+    ]
+    return Comparison(
+        grade,
+        grading.earned(findings, faults, limits),
+        grading.judged(findings, limits),
+        *grading.coverage(findings).tolist(),
+        grading.duration_changes(findings),
+        faults,
+        leads,
+        _worst(pairs, findings, faults),
+    )

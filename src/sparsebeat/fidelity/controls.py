@@ -7,14 +7,16 @@ import numpy as np
 
 from sparsebeat import metrics
 from sparsebeat._support.arrays import Array, IntArray
+from sparsebeat.fidelity.judgement import Judgement
 from sparsebeat.fidelity.reference import Reference
 from sparsebeat.fidelity.waves import ABSENT, Waves
 
 SMALLEST_P_MV = 0.05
 ST_SHIFT_MV = 0.1
 WIDENING_SECONDS = 0.02
-NOISE_MV = 0.005
 NOISE = "noise_5uv"
+NOISE_MV = {NOISE: 0.005, "noise_20uv": 0.02}
+LOW_PASS_HZ, LOW_PASS_ORDER = 150, 4
 EVERY = 20
 """An event is planted in one of so many normal beats."""
 EVENT_SECONDS = 0.04
@@ -59,6 +61,37 @@ DAMAGES: dict[str, Callable[[Array, Waves, float], None]] = {
 CONTROLS = [*DAMAGES, NOISE]
 
 
+class Feature(NamedTuple):
+    """A raised cosine or a ramp: its height in mV, and its width and delay from the R peak in s."""
+
+    height: float
+    width: float
+    delay: float
+    signs: tuple[int, ...] = (1,)
+    """Its sign on consecutive beats."""
+    ramp: bool = False
+
+
+BEAT_FEATURES = {
+    "q_wave": Feature(-0.1, 0.045, -0.038),
+    "delta_wave": Feature(0.1, 0.05, -0.045, ramp=True),
+    "qrs_notch": Feature(0.15, 0.02, 0.014),
+    "u_wave": Feature(0.06, 0.18, 0.5),
+    "t_alternans": Feature(0.03, 0.24, 0.26, signs=(1, -1)),
+    "pacing_spike": Feature(0.5, 0, 0.26, signs=(1, 0, 0, 0)),
+}
+F_WAVES, F_MV, F_HZ = "f_waves", 0.035, 6
+FEATURES = (*BEAT_FEATURES, F_WAVES)
+HARMLESS = (*NOISE_MV, "low_pass_150hz")
+ONE_BEAT = "one_beat_erased"
+MUST_FAIL = (
+    dict.fromkeys(DAMAGES, "waves")
+    | dict.fromkeys(["beat_removed", ONE_BEAT], "rhythm")
+    | dict.fromkeys(FEATURES, "detail")
+)
+"""The lowest grade that each harmful control must fail."""
+
+
 class Damage(NamedTuple):
     """A lead in mV, and which of its reference's beats were changed."""
 
@@ -75,12 +108,64 @@ def _eligible(reference: Reference, kind: str) -> IntArray:
 def damage(reference: Reference, kind: str, rng: np.random.Generator | None = None) -> Damage:
     """Apply a control to every beat that has the wave. Noise goes everywhere."""
     beats, signal = _eligible(reference, kind), reference.signal.copy()
-    if kind == NOISE:
-        signal += np.random.default_rng(rng or 0).normal(0, NOISE_MV, len(signal))
-    else:
-        for beat in beats:
-            DAMAGES[kind](signal, reference.waves.select(beat), reference.fs)
+    if kind in HARMLESS:
+        return Damage(harmless_copy(reference, kind, rng), beats)
+    for beat in beats:
+        DAMAGES[kind](signal, reference.waves.select(beat), reference.fs)
     return Damage(signal, beats)
+
+
+def erased(reference: Reference, first: int, count: int = 1) -> Array:
+    """Return the lead with one straight line over `count` beats, from beat number `first`."""
+    signal, last = reference.signal.copy(), reference.waves.select(first + count - 1)
+    run = reference.waves.select(first)._replace(qrs_end=last.qrs_end, t_end=last.t_end)
+    _remove_beat(signal, run, reference.fs)
+    return signal
+
+
+def harmless_copy(reference: Reference, kind: str, rng: np.random.Generator | None = None) -> Array:
+    """Return the lead with white noise, or through a zero-phase Butterworth low-pass."""
+    signal, fs = reference.signal, reference.fs
+    if kind in NOISE_MV:
+        return signal + np.random.default_rng(rng or 0).normal(0, NOISE_MV[kind], len(signal))
+    if fs <= 2 * LOW_PASS_HZ:
+        return signal.copy()
+    from scipy.signal import butter, sosfiltfilt
+
+    return sosfiltfilt(butter(LOW_PASS_ORDER, LOW_PASS_HZ, fs=fs, output="sos"), signal)
+
+
+def with_feature(reference: Reference, kind: str) -> Array:
+    """Return the lead with a small feature planted. The lead itself is the copy that lost it."""
+    signal, fs = reference.signal.copy(), reference.fs
+    if kind == F_WAVES:
+        seconds = np.arange(len(signal)) / fs
+        return signal + F_MV * np.sin(2 * np.pi * F_HZ * seconds + np.sin(2 * np.pi * seconds / 3))
+    feature = BEAT_FEATURES[kind]
+    half = round(feature.width * fs / 2)
+    lags = np.arange(-half, half + 1)
+    shape = (1 + np.cos(np.pi * lags / max(half, 1))) / 2
+    if feature.ramp:
+        shape = np.linspace(0, 1, len(lags))
+    for beat, peak in enumerate(reference.waves.peak):
+        at = peak + round(feature.delay * fs) + lags
+        inside, sign = (at >= 0) & (at < len(signal)), feature.signs[beat % len(feature.signs)]
+        signal[at[inside]] += sign * feature.height * shape[inside]
+    return signal
+
+
+def control(reference: Reference, kind: str, rng: np.random.Generator | None = None) -> Judgement:
+    """Judge one control: a key of MUST_FAIL, or one of HARMLESS."""
+    if kind in FEATURES:
+        beats = reference.beats if reference.beats.annotated else None
+        waves = reference.waves if reference.marked else None
+        planted = with_feature(reference, kind)
+        original = Reference(planted, reference.fs, beats, waves, reference.limits)
+        return original.judge(reference.signal)
+    if kind == ONE_BEAT:
+        beat = np.random.default_rng(rng or 0).integers(len(reference))
+        return reference.judge(erased(reference, int(beat)))
+    return reference.judge(damage(reference, kind, rng).signal)
 
 
 class Planted:
@@ -96,7 +181,7 @@ class Planted:
         self.signal = reference.signal.copy()
         self.events: list[tuple[str, int, slice]] = []
         """The kind of each event, its beat, and the samples that it changed."""
-        normal = np.flatnonzero(~reference.beats.abnormal[1:-1]) + 1
+        normal = np.flatnonzero(~reference.abnormal[1:-1]) + 1
         fit = {kind: set(_eligible(reference, kind)) for kind in kinds}
         for turn, beat in enumerate(normal[every // 2 :: every]):
             kind = kinds[turn % len(kinds)]

@@ -137,3 +137,15 @@ def shares_along(signal: Array, other: Array, first: IntArray, last: IntArray) -
     shares = np.empty(len(first))
     _project(signal, other, first, last, shares)
     return shares
+
+
+def cells(signal: Array, width: int) -> Array:
+    """Return the signal in rows of `width` samples. The last is filled with its mirror image."""
+    missing = -len(signal) % width
+    return (np.pad(signal, (0, missing), "symmetric") if missing else signal).reshape(-1, width)
+
+
+def bumps_all_along(signal: Array, half: int) -> Array:
+    """Return how far every sample stands above the mean of the two that are `half` away."""
+    padded = extended(signal, half)
+    return signal - (padded[: -2 * half] + padded[2 * half :]) / 2

@@ -13,8 +13,7 @@ import numpy as np
 
 from sparsebeat._support.arrays import Array, BoolArray, IntArray
 from sparsebeat._support.compiling import kernel
-from sparsebeat.fidelity.shapes import bumps, knees, largest_bumps, smooth, spans
-from sparsebeat.records.beats import detect_beats
+from sparsebeat.fidelity.shapes import knees, largest_bumps, smooth
 from sparsebeat.records.formats.wfdb_annotations import read_annotator, symbols
 
 ABSENT = -1
@@ -32,8 +31,7 @@ QUIET_SECONDS = 0.016
 P_REACH, P_HALF, P_FOOT = 0.3, 0.05, 0.1
 T_HALF, T_FOOT = 0.1, 0.18
 """A wave is sought as a bump of this half width, and its knee within the foot from its peak."""
-SNAP_SECONDS = 0.13
-SMALLEST_P, SMALLEST_T, SMALLEST_QRS = 0.02, 0.03, 0.1
+SMALLEST_P, SMALLEST_T = 0.02, 0.03
 """In mV; a lower bump is no wave."""
 
 
@@ -116,23 +114,6 @@ def _wave(
     found = (knees(slow, start, stop, -np.sign(height))[0] for start, stop in sides)
     onset, end = (np.where(np.abs(height) >= smallest, knee, ABSENT) for knee in found)
     return onset, end
-
-
-def find_beats(millivolts: Array, fs: float) -> IntArray:
-    """Return the detector's beats, each moved onto its complex; without those that have none.
-
-    In noise the detector marks a beat early, or marks a ripple that a copy may well drop.
-    """
-    marks, final = detect_beats(millivolts, fs), len(millivolts) - 1
-    if not len(marks):
-        return marks
-    reach = round(SNAP_SECONDS * fs)
-    rows = spans(marks - reach, marks + reach).clip(0, final)
-    fast = smooth(millivolts, fs, FAST_SECONDS)
-    heights = np.abs(bumps(fast, rows, round(P_HALF * fs), np.array(0), np.array(final)))
-    tops = rows[np.arange(len(rows)), heights.argmax(axis=1)]
-    peaks = np.sort(tops[heights.max(axis=1) >= SMALLEST_QRS])
-    return peaks[np.diff(peaks, prepend=-2 * reach) > reach]
 
 
 def delineate(millivolts: Array, fs: float, peaks: IntArray) -> Waves:
