@@ -65,6 +65,93 @@ def test_variables_give_the_rate_names_and_units_and_the_rest_stays_out(tmp_path
     assert "Jane" not in repr(record) + caplog.text
 
 
+@pytest.mark.parametrize("save", [np.savez, np.savez_compressed])
+def test_a_numpy_archive_reads_by_its_names_and_loads_no_pickle(tmp_path, leads, save):
+    about = {"fs": 360, "units": b"uV", "leads": ["II", "V5"], "patient": {"name": "Jane"}}
+    save(tmp_path / "r.npz", signal=np.asfortranarray(leads * 1000), peaks=np.arange(20), **about)
+    record = read_record(tmp_path / "r.npz")
+    np.testing.assert_allclose(record.physical, leads)
+    assert (record.leads, record.fs) == (["II", "V5"], 360)
+    assert record.left_behind == ("its other variables",)
+    (tmp_path / "r.npz").write_bytes((tmp_path / "r.npz").read_bytes()[:-99])
+    with pytest.raises(InputError, match="damaged or cut short"):
+        read_record(tmp_path / "r.npz")
+
+
+def cells(*items):
+    array = np.empty(len(items), object)
+    for place, item in enumerate(items):
+        array[place] = item
+    return array
+
+
+@pytest.mark.parametrize(
+    "content",
+    [
+        lambda a: {"data10": a[1100:], "data2": a[:1100]},
+        lambda a: {"data1": a[:900], "data2": a[900:], "labels": ["II", "V5"]},
+        lambda a: {"segment_1": a[:900], "segment_2": a[900:]},
+        lambda a: {"blocks": cells(a[:500], a[500:])},
+        lambda a: {"runs": cells({"x": a[:500], "fs": 360}, {"x": a[500:], "fs": 360})},
+    ],
+)
+def test_numbered_segments_are_joined_with_a_notice(tmp_path, leads, content, caplog):
+    record = read_record(saved(tmp_path, content(leads)), fs=360)
+    np.testing.assert_allclose(record.physical, leads)
+    assert "taken as segments, and joined" in caplog.text
+
+
+@pytest.mark.parametrize(
+    "content",
+    [
+        lambda a, b: {"ch1": a, "ch2": b, "name": "ECG"},
+        lambda a, b: {"signals": cells(a, b)},
+        lambda a, b: {"c": cells({"data": a, "name": "II"}, {"data": b, "name": "V5"})},
+    ],
+)
+def test_numbered_leads_stay_side_by_side(tmp_path, leads, content):
+    record = read_record(saved(tmp_path, content(*leads.T)), fs=360)
+    np.testing.assert_allclose(record.physical, leads)
+
+
+def test_arrays_that_may_be_leads_or_segments_are_refused_by_name(tmp_path, leads):
+    with pytest.raises(InputError, match=r"ecg1 and ecg2 are of different lengths.*--verbatim"):
+        read_record(saved(tmp_path, {"ecg1": leads[:, 0], "ecg2": leads[9:, 1]}), fs=360)
+
+
+@pytest.mark.parametrize(
+    ("name", "other", "length"),
+    [("ecg", "ecg_filtered", 1804), ("ECG", "audio", 99_999), ("lead_II", "resp", 3600)],
+)
+def test_the_ecg_is_chosen_by_its_name_and_a_longer_array_is_named(
+    tmp_path, leads, name, other, length, caplog
+):
+    record = read_record(saved(tmp_path, {other: np.ones(length), name: leads[:, 0]}), fs=360)
+    np.testing.assert_allclose(record.physical, leads[:, :1])
+    assert f"{other} is left behind" in caplog.text
+    assert "--verbatim" in caplog.text
+
+
+def test_a_short_array_with_the_name_of_a_lead_is_no_rhythm(tmp_path, leads):
+    record = read_record(saved(tmp_path, {"ecg_template": leads[:90, 0], "x": leads}), fs=360)
+    np.testing.assert_allclose(record.physical, leads)
+
+
+def test_each_struct_describes_its_own_channel(tmp_path, leads):
+    def channel(data, name, units, fs):
+        return {"data": data, "name": name, "units": units, "samples_per_second": fs}
+
+    slow = channel(np.arange(100) % 7, "RESP", "Volts", 20)
+    two = channel(leads[:, 0], "ECG Jane", "mV", 360), channel(leads[1:, 1], "V5", "mV", 360)
+    record = read_record(saved(tmp_path, {"channels": cells(slow, *two)}))
+    assert [(c.name, c.unit, c.fs, len(c.samples), c.is_ecg) for c in record.channels] == [
+        ("RESP", "V", 20, 100, False),
+        ("ECG", "mV", 360, 1800, True),
+        ("V5", "mV", 360, 1800, True),
+    ]
+    np.testing.assert_allclose(record.physical[:, 1], [*leads[1:, 1], np.nan])
+
+
 def test_a_matlab_file_of_version_7_3_reads(tmp_path, leads):
     path = tmp_path / "r.mat"
     with h5py.File(path, "w", userblock_size=512) as file:

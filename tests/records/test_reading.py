@@ -82,7 +82,7 @@ def test_every_wfdb_sample_reads_as_in_wfdb_and_survives_a_lossless_trip(shared,
 
 UNREAD = {
     "a.scp": (bytes(16) + b"SCPECG", "SCP-ECG"),
-    "b.ecg": (b"ISHNE1.0" + bytes(99), "ISHNE"),
+    "b.xml": (b"<?xml version='1.0'?><CardiologyXML/>", "CardioSoft"),
     "c.mwf": (b"@ MFR ", "MFER"),
     "d.acq": (bytes(99), "AcqKnowledge"),
     "e.csv": (b"PAR1\x15\x04", "Parquet"),

@@ -232,7 +232,7 @@ def test_a_sep_line_settles_an_ambiguous_comma(read):
         (lambda text: "", "it is empty"),
         (lambda text: text.partition("\n")[0], "no rows of numbers"),
         (lambda text: b"PK\3\4" + bytes(99), "save it as CSV"),
-        (lambda text: bytes(range(256)) * 9, "not text"),
+        (lambda text: bytes(range(256)) * 9, "binary file of unknown format"),
         (lambda text: "0.1\n0.2\n", "pass --fs"),
         (lambda text: table("time,ECG", range(20), [0.1] * 20), "no unit.*pass --fs"),
         (lambda text: "fs = 250\n145.5\n20.25\n", "unlike an ECG's in mV; pass --unit"),
@@ -248,7 +248,7 @@ def test_a_sep_line_settles_an_ambiguous_comma(read):
         (lambda text: text[:-10], "line 401 has 2 cells"),
         (lambda text: text + "9999999,1,1\n", "gaps span"),
         (lambda text: "0.1," * 20_000, "line 1 is over the limit of 65,536"),
-        (lambda text: ("0.1," * 1100 + "\n") * 3, "limit is 1,024"),
+        (lambda text: ("0.1," * 1100 + "\n") * 200, "limit is 1,024"),
         (lambda text: "fs = 2000 kHz\n0.1\n", "at most 1,000,000 Hz"),
     ],
 )

@@ -281,7 +281,10 @@ def test_signals_that_run_along_the_rows_are_refused(read, ecg, form):
     if form == "padded beats":
         values[:, 100:] = 0
     frame = pd.DataFrame(values[: None if "beats" in form else 2]).assign(label=1)
-    with pytest.raises(InputError, match="each of its rows is a beat or a whole signal"):
+    cause = (
+        "each of its rows is a beat" if "beats" in form else "samples run along one row, or a few"
+    )
+    with pytest.raises(InputError, match=cause):
         read(frame.to_csv(index=False, header=form == "headed beats"), fs=360)
 
 

@@ -14,10 +14,19 @@ MAX_XML_BYTES = 32 * 2**20
 MAX_XML_TREE_BYTES = 128 * 2**20
 """The memory that an XML file's elements and attributes are estimated to take."""
 MAX_XLI_BYTES = 2**19
-"""The packed samples of a Philips file, which can unpack to several hundred times their size."""
+MAX_XLI_SAMPLES = 2**22
+"""The samples of a Philips file, packed and unpacked: ten minutes of twelve leads."""
 MAX_DICOM_BYTES = 256 * 2**20
 MAX_MATLAB_BYTES = 2**31
-"""A .mat file before version 7.3, with its variables unpacked."""
+"""A .npz file, or a .mat file before version 7.3, with its variables unpacked."""
+ALWAYS_UNPACKED = 64 * 2**20
+MAX_UNPACKING_RATIO = 100
+"""Beyond `ALWAYS_UNPACKED` bytes, a file may unpack to this many times its size. ECGs give 10."""
+MAX_PARTS = 2**17
+"""The cells and fields of a .mat file or the items of a DICOM file, which each take a kilobyte."""
+MAX_SEGMENTS = 1_024
+MAX_PIECES = 2**13
+"""The channels of all segments together."""
 MAX_CHANNELS = 1_024
 MAX_RATE = 1_000_000
 MAX_SAMPLES = 2**32
@@ -34,6 +43,29 @@ def check_channels(count: int) -> None:
         raise InputError("it has no signals")
     if count > MAX_CHANNELS:
         raise InputError(f"it has {count:,} channels, and the limit is {MAX_CHANNELS:,}")
+
+
+def check_parts(count: int, what: str, most: int = MAX_PARTS) -> None:
+    """Refuse a file with too many parts, which cost memory and time even if they are empty."""
+    if count > most:
+        raise InputError(f"it has {count:,} or more {what}, and the limit is {most:,}")
+
+
+def check_segments(count: int) -> None:
+    """Refuse a file with too many groups or segments."""
+    check_parts(count, "groups or segments", MAX_SEGMENTS)
+
+
+def room_to_unpack(packed: int, most: int) -> int:
+    """Return the bytes to which a file of `packed` bytes may unpack, if none may exceed `most`."""
+    return min(max(ALWAYS_UNPACKED, MAX_UNPACKING_RATIO * packed), most)
+
+
+def check_unpacked(size: int, packed: int, most: int) -> None:
+    """Refuse a file that unpacks to more than `room_to_unpack`."""
+    if size > (room := room_to_unpack(packed, most)):
+        reason = f" for a file of its size; for any file the limit is {most:,}" * (room < most)
+        raise InputError(f"it unpacks to over the limit of {room:,} bytes{reason}")
 
 
 def check_rate(fs: float) -> None:

@@ -16,32 +16,47 @@ from sparsebeat.records.finding import (
     source_files,
     survey,
 )
-from sparsebeat.records.formats.array_reader import read_matlab, read_numpy
+from sparsebeat.records.formats.array_reader import (
+    from_variables,
+    read_matlab,
+    read_numpy,
+    read_numpy_archive,
+)
+from sparsebeat.records.formats.dicom import read_dicom
 from sparsebeat.records.formats.edf_reader import read_edf
-from sparsebeat.records.formats.hospital import read_dicom, read_xml
+from sparsebeat.records.formats.ishne import read_ishne
 from sparsebeat.records.formats.kinds import Kind
 from sparsebeat.records.formats.request import Request
 from sparsebeat.records.formats.wfdb_reader import read_wfdb
+from sparsebeat.records.formats.xml_reader import read_xml
 from sparsebeat.records.leads import mark_ecg
 from sparsebeat.records.notices import notice
 from sparsebeat.records.plausibility import doubts
 from sparsebeat.records.record import Record
 from sparsebeat.records.stretches import Span, cut_samples, rebase
+from sparsebeat.records.text.long_form import packed_cells
 from sparsebeat.records.text.reader import read_text
 from sparsebeat.records.units import parse_scale
 
 __all__ = ["find_recordings", "read_record", "source_files", "survey"]
 
+
+def _read_text(path: Path, request: Request) -> Record:
+    if cells := packed_cells(path):
+        return from_variables(path, cells, request)
+    return cut_samples(read_text(path, request.fs, request.scale, request.salvage), request.span)
+
+
 _READERS: dict[Kind, Callable[[Path, Request], Record]] = {
     Kind.WFDB: read_wfdb,
     Kind.EDF: read_edf,
     Kind.NUMPY: read_numpy,
+    Kind.NUMPY_ARCHIVE: read_numpy_archive,
+    Kind.ISHNE: read_ishne,
     Kind.MATLAB: read_matlab,
     Kind.DICOM: lambda path, asked: cut_samples(read_dicom(path, asked), asked.span),
     Kind.XML: lambda path, asked: cut_samples(read_xml(path, asked), asked.span),
-    Kind.TEXT: lambda path, asked: cut_samples(
-        read_text(path, asked.fs, asked.scale, asked.salvage), asked.span
-    ),
+    Kind.TEXT: _read_text,
 }
 
 

@@ -1,10 +1,12 @@
-"""The numbers and labels in NumPy's .npy and MATLAB's .mat files. No pickle is ever loaded."""
+"""The numbers and labels in .npy, .npz and .mat files. No pickle is ever loaded."""
 
 import math
 import warnings
+import zipfile
 from collections.abc import Iterator
+from contextlib import contextmanager
 from pathlib import Path
-from typing import Any
+from typing import IO, Any
 
 import numpy as np
 from numpy.typing import NDArray
@@ -17,25 +19,20 @@ from sparsebeat.records.formats.request import Request
 from sparsebeat.records.text.lines import NoSamplesError
 
 Variables = dict[str, NDArray[Any]]
-"""Arrays of numbers or of strings, without axes of length 1. A field is named `struct.field`."""
+"""Arrays without axes of length 1. A field is named `struct.field`, and a cell `cells.1`."""
 
+_UNREAD = np.empty(0, object)
+"""Stands for a variable that holds neither numbers nor text."""
 _DEEPEST = 4
+_LONGEST_LABEL = 200
 _HDF5 = b"\x89HDF"
 _HDF5_OFFSET = 512
 
 
 def numpy_variables(path: Path, request: Request) -> Variables:
     """Return the file's array, or its named columns, mapped and not yet read."""
-    with open(path, "rb") as file:
-        try:
-            old = np.lib.format.read_magic(file) == (1, 0)
-            read = (
-                np.lib.format.read_array_header_1_0 if old else np.lib.format.read_array_header_2_0
-            )
-            with warnings.catch_warnings(action="ignore"):
-                shape, by_column, kind = read(file)
-        except Exception:  # the header is Python source, which can fail to parse in many ways
-            raise InputError("it is not a NumPy file, or its header is damaged") from None
+    with open(path, "rb") as file, _parsing("NumPy file"):
+        shape, by_column, kind = _array_header(file)
         offset = file.tell()
     if kind.hasobject:
         raise InputError("it holds pickled objects, which are unsafe to load; save plain numbers")
@@ -56,18 +53,61 @@ def numpy_variables(path: Path, request: Request) -> Variables:
     return {name: array[name] for name in kind.names} if kind.names else {"": array}
 
 
+def archive_variables(path: Path) -> Variables:
+    """Return the arrays of a .npz file, and the named columns among them."""
+    variables: Variables = {}
+    with _parsing("NumPy archive"), zipfile.ZipFile(path) as archive:
+        members = archive.infolist()
+        limits.check_parts(len(members), "variables", limits.MAX_PIECES)
+        size = sum(member.file_size for member in members)
+        limits.check_unpacked(size, path.stat().st_size, limits.MAX_MATLAB_BYTES)
+        for member in members:
+            name = member.filename.removesuffix(".npy")
+            variables |= _flatten(name, _member(archive, member), _DEEPEST)
+    return variables
+
+
+def _member(archive: zipfile.ZipFile, member: zipfile.ZipInfo) -> Any:
+    # Only for these two methods does `zipfile` bound what it unpacks at a time.
+    if member.compress_type not in (zipfile.ZIP_STORED, zipfile.ZIP_DEFLATED):
+        raise InputError("it is packed by a method that NumPy does not use")
+    if not member.filename.endswith(".npy"):
+        return None
+    with archive.open(member) as file:
+        shape, by_column, kind = _array_header(file)
+        if kind.hasobject or not kind.itemsize:
+            return None
+        data = file.read(member.file_size)
+    array = np.frombuffer(data, kind).reshape(shape, order="F" if by_column else "C").squeeze()
+    if kind.names:
+        return {name: array[name] for name in kind.names}
+    return np.char.decode(array, "latin-1") if kind.kind == "S" else array
+
+
+def _array_header(file: IO[bytes]) -> tuple[tuple[int, ...], bool, np.dtype[Any]]:
+    old = np.lib.format.read_magic(file) == (1, 0)
+    read = np.lib.format.read_array_header_1_0 if old else np.lib.format.read_array_header_2_0
+    return read(file)
+
+
+@contextmanager
+def _parsing(what: str) -> Iterator[None]:
+    try:
+        with warnings.catch_warnings(action="ignore"):
+            yield
+    except (InputError, MemoryError):
+        raise
+    except Exception:  # a damaged file can make a parser fail in any way
+        raise InputError(f"it is not a {what}, or is damaged or cut short") from None
+
+
 def matlab_variables(path: Path) -> Variables:
     """Return the variables of a file of any version, and the fields of its structs."""
     with open(path, "rb") as file:
         file.seek(_HDF5_OFFSET)
         read = _from_hdf5 if file.read(len(_HDF5)) == _HDF5 else _from_scipy
-    try:
-        with warnings.catch_warnings(action="ignore"):
-            variables = dict(read(path))
-    except (InputError, MemoryError):
-        raise
-    except Exception:  # a damaged file can make a parser fail in any way
-        raise InputError("it is not a MATLAB file, or is damaged or cut short") from None
+    with _parsing("MATLAB file"):
+        variables = dict(read(path))
     if "datastart" in variables:
         raise not_read("LabChart's export for MATLAB")
     if not variables:
@@ -88,16 +128,24 @@ def _from_scipy(path: Path) -> Iterator[tuple[str, NDArray[Any]]]:
 
 
 def _flatten(name: str, value: Any, depth: int) -> Iterator[tuple[str, NDArray[Any]]]:
-    if isinstance(value, dict):
-        for key, inner in value.items() if depth else ():
+    if isinstance(value, np.ndarray) and value.dtype == object:
+        value = list(value.flat)
+    if isinstance(value, list):
+        is_text = all(isinstance(item, str) for item in value)
+        value = _texts(value) if is_text else {str(i): x for i, x in enumerate(value, 1)}
+    if isinstance(value, dict) and depth:
+        for key, inner in value.items():
             if not key.startswith("__"):
                 yield from _flatten(f"{name}.{key}".lstrip("."), inner, depth - 1)
     elif isinstance(value, np.ndarray | np.generic | int | float | str):
-        array = np.asarray(value)
-        if array.dtype == object and all(isinstance(item, str) for item in array.flat):
-            array = array.astype(str)
-        if array.dtype.kind in "iufU":
-            yield name, array
+        yield name, np.asarray(value)
+    else:
+        yield name, _UNREAD
+
+
+def _texts(items: list[str]) -> NDArray[Any]:
+    """Return labels as an array, in which each takes the room of the longest."""
+    return np.array([item[:_LONGEST_LABEL] for item in items], str)
 
 
 def _from_hdf5(path: Path) -> Iterator[tuple[str, NDArray[Any]]]:
@@ -115,7 +163,8 @@ def _from_hdf5(path: Path) -> Iterator[tuple[str, NDArray[Any]]]:
         if any(item.external or item.is_virtual for item in arrays.values()):
             raise InputError("it takes its numbers from other files, which is refused as unsafe")
         limits.check_samples(max(sum(item.size for item in arrays.values()), 1))
-        limits.check_gaps(sum(item.size for item in arrays.values()) - 1000 * path.stat().st_size)
+        size = sum(item.nbytes for item in arrays.values())
+        limits.check_unpacked(size, path.stat().st_size, 8 * limits.MAX_SAMPLES)
         for name, item in arrays.items():
             array = np.asarray(item[()]).T
             if item.attrs.get("MATLAB_class") in (b"char", "char"):

@@ -1,20 +1,35 @@
-"""Makes a recording of the arrays in a .npy or .mat file.
+"""Makes a recording of the arrays in a .npy, .npz or .mat file.
 
-The signals are the longest arrays, and time runs along the longer axis. Variables such as `fs`,
-`units` and `labels` are taken at their word, and a column that only rises is the time.
+Time runs along an array's longer axis. Variables such as `fs`, `units` and `labels` are taken at
+their word, and a column that only rises is the time.
 """
 
-import re
+from collections import Counter
+from itertools import compress
 from pathlib import Path
-from typing import Any
+from typing import NamedTuple
 
 import numpy as np
-from numpy.typing import NDArray
 
 from sparsebeat.errors import InputError
 from sparsebeat.records import limits
 from sparsebeat.records.columns import TIME_NAME
-from sparsebeat.records.formats.array_files import Variables, matlab_variables, numpy_variables
+from sparsebeat.records.formats.array_files import (
+    Variables,
+    archive_variables,
+    matlab_variables,
+    numpy_variables,
+)
+from sparsebeat.records.formats.array_signals import (
+    NAMES,
+    UNITS,
+    Signals,
+    find_texts,
+    leaf,
+    take_rate,
+    take_signals,
+    texts,
+)
 from sparsebeat.records.formats.request import Request
 from sparsebeat.records.leads import named_as_lead, named_as_other
 from sparsebeat.records.notices import notice
@@ -27,121 +42,107 @@ from sparsebeat.records.precision import (
     digitize,
     float_blocks,
     simplest,
-    tidy,
 )
 from sparsebeat.records.record import Channel, Record
-from sparsebeat.records.text.lines import NoSamplesError
+from sparsebeat.records.segments import padded
 from sparsebeat.records.units import NO_UNIT, Scale, spell_unit
 
-_RATE = re.compile(r"fs|sr|sf|s(amp(le|ling)?)?(rate|freq(uency)?)|fsample|freq(uency)?")
-_UNITS = re.compile(r"units?")
-_NAMES = re.compile(r"labels?|leads?|(lead|ch|chan|channel|sig|signal)(names?|labels?)|channels")
-_FEWEST_SAMPLES = 16
-_MOST_LEADS = 32
-_SAMPLES_PER_LEAD = 1000
-"""An array with more than `_MOST_LEADS` leads needs this many samples for each of them."""
 _ECG_RATES = (50, 50_000)
 """Times give a rate only if, as seconds, they give one in this range."""
 
 
+class _Column(NamedTuple):
+    name: str
+    unit: str
+    fs: float | None
+    values: Column
+
+
 def read_numpy(path: Path, request: Request) -> Record:
     """Read a .npy file."""
-    return _record(path, numpy_variables(path, request), request)
+    return from_variables(path, numpy_variables(path, request), request)
+
+
+def read_numpy_archive(path: Path, request: Request) -> Record:
+    """Read a .npz file."""
+    return from_variables(path, archive_variables(path), request)
 
 
 def read_matlab(path: Path, request: Request) -> Record:
     """Read a .mat file."""
-    return _record(path, matlab_variables(path), request)
+    return from_variables(path, matlab_variables(path), request)
 
 
-def _record(path: Path, variables: Variables, request: Request) -> Record:
+def from_variables(path: Path, variables: Variables, request: Request) -> Record:
+    """Return the recording that some named arrays hold."""
     unused = dict(variables)
-    arrays = _signal_arrays(unused)
-    columns = [column for array in arrays.values() for column in array]
-    names = _per_column(unused, _NAMES, len(columns)) or [
-        f"{name} {number}".strip() if len(array) > 1 else name
-        for key, array in arrays.items()
-        for name in [key.rpartition(".")[2] or "signal"]
-        for number in range(1, len(array) + 1)
-    ]
-    units = _per_column(unused, _UNITS, len(columns), shared=True) or [""] * len(columns)
-    times = [
-        i for i, column in enumerate(columns) if len(columns) > 1 and _is_time(names[i], column)
-    ]
-    signals = [i for i in range(len(columns)) if i not in times]
+    columns = _columns(take_signals(path, unused), unused)
+    is_time = [len(columns) > 1 and _is_time(each.name, each.values) for each in columns]
+    times = [each.values for each in compress(columns, is_time)]
+    signals = [each for each, timed in zip(columns, is_time, strict=True) if not timed]
     limits.check_channels(len(signals))
-    fs = _stated_rate(unused) or request.fs or _rate_of(path, [columns[i] for i in times])
-    limits.check_rate(fs)
-    if not all(_is_even(columns[i]) for i in times):
+    stated = next((each.fs for each in signals if each.fs), None)
+    fs = stated or take_rate(unused) or request.fs or _rate_of(path, times)
+    if not all(map(_is_even, times)):
         notice(path, "its times are uneven, and its samples are read as consecutive")
-    request.span.check(len(columns[0]) / fs)
+    rates = [each.fs or fs for each in signals]
+    for rate in rates:
+        limits.check_rate(rate)
+    request.span.check(max(len(c.values) / rate for c, rate in zip(signals, rates, strict=True)))
 
-    precisions = {i: _precision(path, columns[i]) for i in signals}
-    scales = {i: Scale(spell_unit(units[i]) or NO_UNIT) for i in signals}
-    if bare := [i for i in signals if not units[i] and not named_as_other(names[i])]:
-        scale = request.scale
-        if scale is None:
-            leads = [i for i in bare if named_as_lead(names[i])] or bare
-            scale, remark = assumed_scale([precisions[i] for i in leads])
-            notice(path, remark)
-        scales |= dict.fromkeys(bare, scale)
-    part = slice(*request.span.indices(fs, len(columns[0])))
-    channels = (
-        Channel(names[i], fs=fs, **digitize(columns[i][part], precisions[i], scales[i]))
-        for i in signals
-    )
+    precisions = [_precision(path, each.values) for each in signals]
+    scales = _scales(path, signals, precisions, request.scale)
+    channels = []
+    for each, rate, precision, scale in zip(signals, rates, precisions, scales, strict=True):
+        part = each.values[slice(*request.span.indices(rate, len(each.values)))]
+        channels.append(Channel(each.name, fs=rate, **digitize(part, precision, scale)))
     held = {"its column of times": times, "its other variables": unused}
-    return Record(path.stem, tuple(channels), left_behind=tuple(k for k in held if held[k]))
+    return Record(path.stem, padded(channels), left_behind=tuple(k for k in held if held[k]))
 
 
-def _signal_arrays(variables: Variables) -> dict[str, NDArray[Any]]:
-    """Take the longest arrays of numbers out of `variables`, each as leads × samples."""
-    numeric = {k: v for k, v in variables.items() if v.dtype.kind in "iuf" and v.ndim and v.size}
-    length = max((max(array.shape) for array in numeric.values()), default=0)
-    if length < _FEWEST_SAMPLES:
-        raise NoSamplesError("it holds no array of real numbers that is long enough for a signal")
-    arrays = {}
-    for name in [name for name, array in numeric.items() if length in array.shape]:
-        array = variables.pop(name)
-        leads = array.size // length
-        if array.ndim > 2 or leads > max(_MOST_LEADS, length // _SAMPLES_PER_LEAD):
-            raise InputError(
-                f"its array of {' x '.join(map(str, array.shape))} numbers is a set of beats or "
-                "recordings, not one recording; save one as samples x leads"
+def _columns(arrays: list[Signals], variables: Variables) -> list[_Column]:
+    """Return the columns of the arrays. Labels for all of them are taken out of `variables`."""
+    count = sum(len(each.array) for each in arrays)
+    limits.check_channels(count - (count > 1))  # one may be the time
+    labels, units = find_texts(variables, NAMES, count), find_texts(variables, UNITS, count, True)
+    for key in labels | units:
+        del variables[key]
+    all_names, all_units = iter(texts(labels, count)), iter(texts(units, count))
+    leaves = Counter(leaf(each.key) for each in arrays)
+    columns = []
+    for each in arrays:
+        is_unique = leaves[leaf(each.key)] == 1 and not leaf(each.key).isdigit()
+        title = (
+            each.key.rpartition(".")[2] if is_unique else each.key.replace(".", " ")
+        ) or "signal"
+        for i, values in enumerate(each.array):
+            name = next(all_names, f"{title} {i + 1}" if len(each.array) > 1 else title)
+            unit = next(all_units, "")
+            name, unit = (
+                each.names[i] if each.names else name,
+                each.units[i] if each.units else unit,
             )
-        arrays[name] = np.atleast_2d(array.T if array.shape[0] == length else array)
-    return arrays
+            columns.append(_Column(name, unit, each.fs, values))
+    return columns
 
 
-def _key(name: str) -> str:
-    return name.rpartition(".")[2].replace("_", "").lower()
-
-
-def _per_column(
-    variables: Variables, pattern: re.Pattern[str], count: int, shared: bool = False
-) -> list[str]:
-    """Take out the variable that has a text for each column, or one `shared` by all."""
-    for name, array in variables.items():
-        fits = array.size == count or (shared and array.size == 1)
-        if array.dtype.kind == "U" and fits and pattern.fullmatch(_key(name)):
-            return [text.strip() for text in np.resize(variables.pop(name), count).tolist()]
-    return []
-
-
-def _stated_rate(variables: Variables) -> float | None:
-    """Take out a rate, or BIOPAC's interval between samples."""
-    for name, array in variables.items():
-        if array.size == 1 and array.dtype.kind in "iuf" and array.item() > 0:
-            if _RATE.fullmatch(_key(name)):
-                return float(variables.pop(name).item())
-            if name == "isi" and str(variables.get("isi_units")) == "ms":
-                del variables["isi_units"]
-                return tidy(1000 / variables.pop(name).item())
-    return None
+def _scales(
+    path: Path, signals: list[_Column], precisions: list[Precision], option: Scale | None
+) -> list[Scale]:
+    """Return each signal's scale: from the file, else from the option, else assumed."""
+    scales = [Scale(spell_unit(each.unit) or NO_UNIT) for each in signals]
+    bare = [i for i, each in enumerate(signals) if not each.unit and not named_as_other(each.name)]
+    if bare and option is None:
+        leads = [i for i in bare if named_as_lead(signals[i].name)] or bare
+        option, remark = assumed_scale([precisions[i] for i in leads])
+        notice(path, remark)
+    return [option if option and i in bare else scale for i, scale in enumerate(scales)]
 
 
 def _is_time(name: str, column: Column) -> bool:
-    return bool(TIME_NAME.fullmatch(_key(name))) or only_rises(next(float_blocks(column)))
+    return bool(TIME_NAME.fullmatch(leaf(name).rpartition(" ")[2])) or only_rises(
+        next(float_blocks(column))
+    )
 
 
 def _is_even(times: Column) -> bool:

@@ -1,6 +1,8 @@
 """Tells a file's format from its first bytes and its name."""
 
+import codecs
 import re
+from contextlib import suppress
 from enum import Enum, auto
 from pathlib import Path
 
@@ -20,6 +22,8 @@ class Kind(Enum):
     XML = auto()
     MATLAB = auto()
     NUMPY = auto()
+    NUMPY_ARCHIVE = auto()
+    ISHNE = auto()
     TEXT = auto()
 
 
@@ -31,23 +35,31 @@ SUFFIXES = {
     ".xml": Kind.XML,
     ".mat": Kind.MATLAB,
     ".npy": Kind.NUMPY,
+    ".npz": Kind.NUMPY_ARCHIVE,
     **dict.fromkeys([".csv", ".tsv", ".txt", ".asc"], Kind.TEXT),
 }
-READ = "WFDB, EDF, BDF, .sbe, DICOM, HL7 aECG, GE MUSE, Philips XML, .mat, .npy and text tables"
+READ = (
+    "WFDB, EDF, BDF, .sbe, DICOM, HL7 aECG, GE MUSE, Philips XML, ISHNE, .mat, .npy, .npz "
+    "and text tables"
+)
 
 _START = 2048
 _SIGNATURES = {
     rb"\x89SBE": Kind.SBE,
     rb"\x93NUMPY": Kind.NUMPY,
     rb"MATLAB \d\.\d MAT-file": Kind.MATLAB,
+    rb"ISHNE1\.0": Kind.ISHNE,
     rb".{128}DICM": Kind.DICOM,
+    rb"[\x02\x08]\0.{6,400}1\.2\.840\.10008\.": Kind.DICOM,  # without its preamble
 }
 _XML = re.compile(r"\s*<(?:\?xml|!DOCTYPE|!--|[\w:]+[^<>]*>\s*<)")
-_NO_WAVEFORM = re.compile(rb"\x02\0\x02\0UI..1\.2\.840\.10008\.(?!5\.1\.4\.1\.1\.9\.)", re.DOTALL)
+_ENCODING = re.compile(rb"""\s*<\?xml[^>]{0,80}encoding\s*=\s*["']([\w.-]{1,40})""")
+_NO_WAVEFORM = re.compile(
+    rb"(?:\x02\0\x02\0|\x08\0\x16\0)....1\.2\.840\.10008\.(?!5\.1\.4\.1\.1\.9\.)", re.DOTALL
+)
 """The storage class of a DICOM file, if it is a standard one and not of a waveform."""
 _UNREAD_SIGNATURES = {
     rb".{16}SCPECG": "SCP-ECG",
-    rb"ISHNE1\.0": "ISHNE Holter",
     rb"@ MFR ": "MFER",
     rb"GDF \d\.\d": "GDF",
     rb"XDF:": "XDF",
@@ -75,13 +87,12 @@ _UNREAD_SUFFIXES = {
     ".json": "JSON",
     ".xlsx": "Excel",
     ".xls": "Excel",
-    ".npz": "NumPy archive",
     ".pkl": "Python pickle",
     ".pickle": "Python pickle",
 }
 """Formats with no signature that is sure."""
 _GENERAL = {"Excel", "Feather", "FLAC", "Garmin FIT", "HDF5", "JSON", "Parquet", "SQLite", "WAV"}
-_GENERAL |= {"HL7 CDA", "HL7 FHIR", "Python pickle", "NumPy archive"}
+_GENERAL |= {"HL7 CDA", "HL7 FHIR", "Python pickle"}
 """Formats that may as well hold anything else."""
 
 
@@ -122,8 +133,15 @@ def not_read(name: str) -> NoSamplesError:
 
 
 def decode_xml(data: bytes) -> str:
-    """Return text whose markup is right. Other letters may not be, if they are not Unicode."""
+    """Return the text, by its byte-order mark or declared encoding. Its markup is always right."""
     if data.startswith((b"\xff\xfe", b"\xfe\xff")):
         return data.decode("utf-16", errors="replace")
-    wide = {b"<\0": "utf-16-le", b"\0<": "utf-16-be"}
-    return data.decode(wide.get(data[:2], "utf-8-sig"), errors="replace")
+    if wide := {b"<\0": "utf-16-le", b"\0<": "utf-16-be"}.get(data[:2]):
+        return data.decode(wide, errors="replace")
+    data = data.removeprefix(codecs.BOM_UTF8)
+    declared = _ENCODING.match(data)
+    for encoding in ("utf-8", declared[1].decode() if declared else "utf-8"):
+        with suppress(LookupError, UnicodeError):
+            if "<a+>".encode(encoding) == b"<a+>":
+                return data.decode(encoding)
+    return data.decode("latin-1")

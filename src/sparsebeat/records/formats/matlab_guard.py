@@ -8,8 +8,8 @@ import math
 import struct
 import zlib
 from collections.abc import Iterator
+from itertools import islice
 
-from sparsebeat.errors import InputError
 from sparsebeat.records import limits
 
 HEADER_SIZE = 128
@@ -20,23 +20,24 @@ _CONTAINERS = {1, 2, 3, 16}
 """The classes of cells, structs, objects and functions."""
 _SPARSE, _OPAQUE = 5, 17
 _COMPLEX = 0x800
+_MOST_PLAIN = 8
+"""More elements than an array has beside its cells or fields."""
+_PARTS = "variables, cells and fields"
 
 
 def check_matlab(data: bytes) -> None:
     """Raise an exception unless every element has a known type and lies within its parent."""
     order = "<" if data[HEADER_SIZE - 2 : HEADER_SIZE] == b"IM" else ">"
-    room = limits.MAX_MATLAB_BYTES - len(data)
+    room = limits.room_to_unpack(len(data), limits.MAX_MATLAB_BYTES)
+    size, parts = 0, 0
     for kind, body in _elements(memoryview(data)[HEADER_SIZE:], order):
         if kind == _COMPRESSED:
-            unpacker = zlib.decompressobj()
-            unpacked = unpacker.decompress(body, max(room, 1))
-            if (room := room - len(unpacked)) <= 0:
-                raise InputError(
-                    f"it unpacks to over the limit of {limits.MAX_MATLAB_BYTES:,} bytes"
-                )
+            unpacked = zlib.decompressobj().decompress(body, room - size + 1)
+            size += len(unpacked)
+            limits.check_unpacked(size, len(data), limits.MAX_MATLAB_BYTES)
             kind, body = next(_elements(memoryview(unpacked), order))
         _require(kind == _ARRAY)
-        _check_array(body, order)
+        parts = _check_array(body, order, parts + 1)
 
 
 def _elements(data: memoryview, order: str) -> Iterator[tuple[int, memoryview]]:
@@ -51,10 +52,13 @@ def _elements(data: memoryview, order: str) -> Iterator[tuple[int, memoryview]]:
         at = end
 
 
-def _check_array(data: memoryview, order: str) -> None:
+def _check_array(data: memoryview, order: str, count: int) -> int:
+    """Check an array, and return `count` plus the number of arrays within it."""
+    limits.check_parts(count, _PARTS)
     if not data:
-        return
-    (_, flags), *parts = _elements(data, order)
+        return count
+    (_, flags), *parts = islice(_elements(data, order), limits.MAX_PARTS + _MOST_PLAIN + 1)
+    limits.check_parts(len(parts) - _MOST_PLAIN + 1, _PARTS)
     word, _ = struct.unpack(f"{order}II", flags)
     family = word & 255
     plain = [body for kind, body in parts if kind in _PLAIN]
@@ -65,8 +69,10 @@ def _check_array(data: memoryview, order: str) -> None:
         _require(min(shape) >= 0 and math.prod(shape) <= len(data))
     if family not in (*_CONTAINERS, _OPAQUE):
         _require(not inner and len(plain) == 3 + 2 * (family == _SPARSE) + bool(word & _COMPLEX))
+    count += len(inner)
     for body in inner:
-        _check_array(body, order)
+        count = _check_array(body, order, count)
+    return count
 
 
 def _require(condition: bool) -> None:

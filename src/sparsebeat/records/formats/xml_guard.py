@@ -1,15 +1,19 @@
 """Checks an XML file before a library builds its tree, and tells its format.
 
-The check streams through the file and keeps nothing, so it expands no entity and opens no other
-file. Its messages never quote the file.
+The check streams through the file and keeps no tree. It expands no entity and opens no other
+file, and its messages never quote the file.
 """
 
+import base64
 import re
-from dataclasses import dataclass
+from collections.abc import Callable
+from dataclasses import dataclass, field
 from enum import Enum
 from pathlib import Path
 from typing import NoReturn
 from xml.parsers import expat
+
+import numpy as np
 
 from sparsebeat.errors import InputError
 from sparsebeat.records import limits
@@ -51,10 +55,9 @@ class _RootFoundError(Exception):
 class _Walk:
     root_only: bool
     dialect: Dialect | None = None
-    depth: int = 0
     memory: int = 0
-    in_packed: bool = False
-    packed: int = 0
+    open: list[tuple[Callable[[str], None], list[str]] | None] = field(default_factory=list)
+    """For each open element whose text needs a check, that check and the text so far."""
 
     def doctype(self, name: str, system: str | None, *_: object) -> None:
         # A web page also names its DTD, and is to be told that it is no recording.
@@ -68,22 +71,62 @@ class _Walk:
                 raise _RootFoundError
         if any(map(_XINCLUDE.fullmatch, attributes.values())):
             _refuse("includes other files")
-        self.depth += 1
         self.memory += _NODE_BYTES + sum(_NODE_BYTES + len(text) for text in attributes.values())
-        if self.depth > _DEEPEST or self.memory > limits.MAX_XML_TREE_BYTES:
+        if len(self.open) >= _DEEPEST or self.memory > limits.MAX_XML_TREE_BYTES:
             raise InputError("its XML has far more elements, or deeper ones, than an ECG's")
-        self.in_packed = self.in_packed or "xli" in map(str.lower, attributes.values())
+        limits.check_channels(len(attributes.get("leadlabels", "").split()) or 1)
+        if "xli" in (text.strip().lower() for text in attributes.values()):
+            self.open.append((_check_xli, []))
+        elif tag.lower().startswith("numberchannels"):
+            self.open.append((_check_channel_count, []))
+        else:
+            self.open.append(None)
 
-    def end(self, tag: str) -> None:
-        self.depth -= 1
-        self.in_packed = self.in_packed and not tag.endswith(("parsedwaveforms", "repbeats"))
+    def end(self, _: str) -> None:
+        if watched := self.open.pop():
+            check, texts = watched
+            check("".join(texts))
 
     def text(self, text: str) -> None:
-        self.packed += len(text) * self.in_packed
-        if self.packed > limits.MAX_XLI_BYTES:
-            raise InputError(
-                f"its packed samples are over the limit of {limits.MAX_XLI_BYTES:,} bytes"
-            )
+        if watched := self.open[-1]:
+            watched[1].append(text)
+
+
+def _check_channel_count(text: str) -> None:
+    try:
+        count = int(float(text))
+    except (ValueError, OverflowError):
+        return
+    limits.check_channels(max(count, 1))
+
+
+def _check_xli(text: str) -> None:
+    """Count the samples that Philips' chunks unpack to. Each has a size, 4 bytes, and LZW codes."""
+    if len(text) > limits.MAX_XLI_BYTES:
+        raise InputError(f"its packed samples are over the limit of {limits.MAX_XLI_BYTES:,} bytes")
+    try:
+        data = base64.b64decode(text)
+    except ValueError:
+        return
+    at, chunks, size = 0, 0, 0
+    while at < len(data):
+        end = at + 8 + int.from_bytes(data[at : at + 4], "little")
+        at, chunks, size = end, chunks + 1, size + _lzw_size(data[at + 8 : end])
+        limits.check_channels(chunks)
+    limits.check_parts(size // 2, "packed samples", limits.MAX_XLI_SAMPLES)
+
+
+def _lzw_size(chunk: bytes) -> int:
+    """Return at least the bytes that 10-bit codes stand for. A code not yet defined counts most."""
+    bits = np.unpackbits(np.frombuffer(chunk, np.uint8))
+    codes = bits[: len(bits) // 10 * 10].reshape(-1, 10) @ (1 << np.arange(9, -1, -1))
+    sizes, last, total = [1] * 256, 0, 0
+    for code in codes.tolist():
+        if last and len(sizes) < 1023:
+            sizes.append(last + 1)
+        last = sizes[code] if code < len(sizes) else 1024
+        total += last
+    return total
 
 
 def check_xml(path: Path, root_only: bool = False) -> Dialect:

@@ -15,7 +15,7 @@ TEXT = math.inf
 """The value of a cell that holds no number. A missing value is NaN."""
 SPACES = " "
 """The separator that stands for any run of white space."""
-UNIT_ADVICE = "put the unit in the heading or pass --unit, and leave only numbers in the cells"
+UNIT_ADVICE = "put the unit in the heading, and leave only numbers in the cells"
 
 _MISSING = {"", "-", "--", "?", "nan", "-nan", "na", "n/a", "#n/a", "#nv", "null", "none", "<na>"}
 _NUMBER = re.compile(r"[+-]?(?:[0-9]+(?:\.[0-9]*|,[0-9]+)?|[.,][0-9]+)(?:[eE][+-]?[0-9]+)?")

@@ -28,6 +28,8 @@ class Label:
     unit: str | None = None
     role: Role = Role.SIGNAL
     bits: int | None = None
+    full_scale: float | None = None
+    """The stated range, if nothing else gives the unit."""
 
 
 SECONDS_PER_UNIT = {

@@ -12,6 +12,7 @@ from statistics import median
 from sparsebeat.errors import InputError
 from sparsebeat.records import limits
 from sparsebeat.records.leads import named_as_lead
+from sparsebeat.records.text import long_form
 from sparsebeat.records.text.cells import (
     SPACES,
     UNIT_ADVICE,
@@ -58,6 +59,7 @@ def find_layout(path: Path) -> Layout:
     content = [line for line in head if not is_filler(line) and re.search(r"\d", line)]
     if not content:
         raise NoSamplesError(NO_ROWS if any(map(str.strip, head)) else "it is empty")
+    long_form.refuse_samples_along_rows(content)
     leading = [line for line in content if _STARTS_WITH_NUMBER.match(line)]
     probe = (leading if 2 * len(leading) >= len(content) else content)[-_PROBE_ROWS:]
     declared = _DECLARED.fullmatch(head[0])
@@ -71,12 +73,12 @@ def find_layout(path: Path) -> Layout:
     if width > limits.MAX_CHANNELS + 3:
         limits.check_channels(width)
     numeric: list[int] = []
-    clocks, text, units = [], [], {}
+    clocks, text, units = [], {}, {}
     for index, cells in enumerate(zip(*(row for row in rows if len(row) == width), strict=True)):
         numbers = [value(cell) for cell in cells]
         finite, other = sum(map(math.isfinite, numbers)), sum(map(math.isinf, numbers))
         if other > finite:
-            text.append(index)
+            text[index] = [cell.strip() for cell in cells]
             unit = cells[0].strip()
             if index - 1 in numeric and known_unit(unit) and all(map(known_unit, cells)):
                 units[index - 1] = unit
@@ -85,17 +87,18 @@ def find_layout(path: Path) -> Layout:
             clocks += [index] if 2 * sum(map(is_clock, cells)) > finite else []
     if not numeric:
         raise NoSamplesError(NO_ROWS)
+    long_form.refuse_leads_in_turn(path, separator, text)
     start = first_row(head, separator, numeric)
     is_false, note = false_row(path, head, start, separator, numeric)
     width = max(width, _headed_width(head[:start], separator, width))
-    return Layout(separator, head[: start + is_false], width, numeric, clocks, text, units, note)
+    return Layout(separator, head[: start + is_false], width, numeric, clocks, [*text], units, note)
 
 
 def _between_units(probe: list[str], head: list[str]) -> str:
     """Return the separator of rows such as `0.12 mV`, if spaces alone part numbers and units."""
     for line in probe:
         if any(math.isinf(value(cell)) and not known_unit(cell) for cell in line.split()):
-            number = head.index(next(filter(holds_unit, probe))) + 1
+            number = next(i for i, x in enumerate(head, 1) if holds_unit(x) and not is_filler(x))
             raise InputError(f"its cells hold units, as on line {number}; {UNIT_ADVICE}")
     return SPACES
 

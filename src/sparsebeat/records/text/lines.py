@@ -100,13 +100,18 @@ def _encoding(path: Path) -> str:
     for mark, encoding in _MARKS.items():
         if start.startswith(mark):
             return encoding
-    if len(_CONTROL.findall(start.rstrip(b"\0\x1a"))) <= len(start) / 50:
+    if _is_text(start):
         return "utf-8"
     # Digits in UTF-16 have a zero in every other byte.
     for encoding, high, low in (("utf-16-le", 1, 0), ("utf-16-be", 0, 1)):
-        if start[high::2].count(0) > len(start) / 4 and start[low::2].count(0) < len(start) / 50:
+        if start[high::2].count(0) > len(start) / 4 and _is_text(start[low::2]):
             return encoding
-    raise NoSamplesError("it is not text, EDF or BDF, and no WFDB header (.hea) is beside it")
+    raise NoSamplesError("it is a binary file of unknown format, with no WFDB header (.hea)")
+
+
+def _is_text(start: bytes) -> bool:
+    is_plain = len(_CONTROL.findall(start.rstrip(b"\0\x1a"))) <= len(start) / 50
+    return is_plain and (len(start) < 1024 or re.search(rb"[\n\r]|\d[\s,;]", start) is not None)
 
 
 def _clean(data: bytes) -> bytes:

@@ -8,7 +8,7 @@ import math
 import re
 from collections.abc import Iterator
 from dataclasses import dataclass, replace
-from itertools import islice
+from itertools import islice, zip_longest
 from typing import Any
 
 from sparsebeat.errors import InputError
@@ -57,11 +57,12 @@ def describe(layout: Layout) -> Description:
         for i, name in zip(reversed(signals), reversed(settings.names), strict=False):
             if not named_as_lead(labels[i].name) and (name or not labels[i].name):
                 labels[i] = replace(labels[i], name=name)
-    units = settings.units[: len(signals)]
+    units = list(zip_longest(settings.units, settings.full_scales))[: len(signals)]
     if len(units) == 1 and len(settings.names) != 1:
         units = units * len(signals)
-    for i, stated in zip(reversed(signals), reversed(units), strict=False):
-        labels[i] = replace(labels[i], unit=labels[i].unit or stated)
+    for i, (stated, full_scale) in zip(reversed(signals), reversed(units), strict=False):
+        if not labels[i].unit:
+            labels[i] = replace(labels[i], unit=stated, full_scale=full_scale)
     return Description(labels, settings.rate, _doubtful_title(layout, labels, settings))
 
 

@@ -119,6 +119,10 @@ class _Export:
         scales, bare = {}, []
         for column in precisions:
             label = self.labels[column]
+            # A range gives the unit only of values that fit it. Others are ADC values.
+            overruled = option and not named_as_other(label.name)
+            if label.full_scale and (overruled or precisions[column].peak > 2 * label.full_scale):
+                label = self.labels[column] = replace(label, unit=None)
             if label.unit in (None, ADC_UNITS) and not named_as_other(label.name):
                 bare.append(column)
                 continue

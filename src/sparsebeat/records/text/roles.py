@@ -8,7 +8,7 @@ from sparsebeat._support.arrays import Array
 from sparsebeat.errors import InputError
 from sparsebeat.records import plausibility
 from sparsebeat.records.leads import named_as_lead, named_as_other
-from sparsebeat.records.text import timing
+from sparsebeat.records.text import long_form, timing
 from sparsebeat.records.text.labels import Label, Role
 from sparsebeat.records.text.table import Table
 from sparsebeat.records.units import MILLIVOLTS_PER_UNIT
@@ -25,6 +25,8 @@ def settle_roles(table: Table, labels: dict[int, Label]) -> dict[int, Label]:
     leading = True
     for column, start in starts.items():
         label = labels[column]
+        if label.name.lower() in ("channel", "lead") and long_form.cycles(start[:100].tolist()):
+            raise InputError(long_form.IN_TURN.format(column + 1))
         if column in layout.clocks:
             label = Label(unit="s", role=Role.TIME)
         elif label.role is Role.COUNTER and not timing.counts(start):

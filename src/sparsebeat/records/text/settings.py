@@ -54,6 +54,7 @@ class Settings:
     rate: float | None = None
     names: list[str] = field(default_factory=list)
     units: list[str | None] = field(default_factory=list)
+    full_scales: list[float | None] = field(default_factory=list)
     lines: set[int] = field(default_factory=set)
     """The lines that were understood, which are therefore no headings."""
 
@@ -67,7 +68,7 @@ def read_settings(preamble: list[str], bare: bool) -> Settings:
     """Read the lines above a table, which is `bare` if it has one column of numbers."""
     lines = [line[:_LONGEST] for line in preamble]
     found = Settings()
-    ranges: list[str | None] = []
+    ranges: list[tuple[float | None, str | None]] = []
     for number, line in enumerate(lines):
         key, items = _setting(line)
         if number in found.lines:
@@ -79,7 +80,7 @@ def read_settings(preamble: list[str], bare: bool) -> Settings:
         elif _UNIT_KEY.fullmatch(key):
             found.units = [known_unit(item) for item in items]
         elif _RANGE_KEY.fullmatch(key):
-            ranges = [_unit_of_range(item) for item in items]
+            ranges = [_range(item) for item in items]
         elif _NAMES_KEY.fullmatch(key):
             found.names = items
         elif _LEAD_KEY.fullmatch(key):
@@ -91,8 +92,11 @@ def read_settings(preamble: list[str], bare: bool) -> Settings:
         found.lines.add(number)
     # A channel that was converted to another unit keeps the range of its input.
     stated = found.units if len(found.units) == len(ranges) else [None] * len(ranges)
-    if any(ranges) and len(found.units) in (0, len(ranges)):
-        found.units = [unit or other for unit, other in zip(stated, ranges, strict=True)]
+    if any(unit for _, unit in ranges) and len(found.units) in (0, len(ranges)):
+        found.units = [unit or other for unit, (_, other) in zip(stated, ranges, strict=True)]
+        found.full_scales = [
+            None if unit else x for unit, (x, _) in zip(stated, ranges, strict=True)
+        ]
     return found
 
 
@@ -130,10 +134,10 @@ def _from_interval(line: str) -> float | None:
     return float(whole) if rounded else tidy(1 / seconds)
 
 
-def _unit_of_range(item: str) -> str | None:
-    """Return the unit of a range such as `10.000 mV`."""
-    match = re.fullmatch(r"[-+±\d.,]+ ?(\S{1,24})", item)
-    return known_unit(match[1]) if match else None
+def _range(item: str) -> tuple[float | None, str | None]:
+    """Return the size and the unit of a range such as `10.000 mV`."""
+    match = re.fullmatch(r"[-+±]*([\d.,]+) ?(\S{1,24})", item)
+    return (value(match[1]), known_unit(match[2])) if match else (None, None)
 
 
 def _is_submultiple(text: str) -> bool:

@@ -1,19 +1,16 @@
-import base64
 import datetime
 import logging
 import tracemalloc
-import zlib
 from pathlib import Path
 
 import numpy as np
 import pydicom
 import pytest
-from pydicom.dataset import Dataset, FileMetaDataset
+from device_files import NAME, aecg, dicom, dicom_of, group, ishne, muse, philips, put, sequences
 
-from sparsebeat import InputError, read_record
+from sparsebeat import InputError, compress, decompress, read_record
 from sparsebeat.records import limits
 
-NAME = "Placeholder"
 START = datetime.time(4, 5, 6), datetime.date(2001, 2, 3)
 
 
@@ -21,96 +18,6 @@ START = datetime.time(4, 5, 6), datetime.date(2001, 2, 3)
 def leads(demo_record):
     """Two leads in steps of 5 µV."""
     return (demo_record.channels[0].samples[:2000] - 1024).astype("<i2").reshape(2, -1)
-
-
-def sequences(leads, increment="0.00277778"):
-    time = f'<code code="TIME_RELATIVE"/><value><increment value="{increment}" unit="s"/></value>'
-    scale = '<origin value="0" unit="uV"/><scale value="5" unit="uV"/>'
-    bodies = [
-        f'<code code="MDC_ECG_LEAD_{name}"/><value>{scale}'
-        f"<digits>{' '.join(map(str, samples))}</digits></value>"
-        for name, samples in zip(["I", "II"], leads, strict=True)
-    ]
-    return [f"<sequence>{body}</sequence>" for body in [time, *bodies]]
-
-
-def aecg(leads, **options):
-    subject = f'<trialSubject><id extension="{NAME}"/></trialSubject>'
-    for tag in ["subject", "subjectAssignment", "componentOf", "timepointEvent", "componentOf"]:
-        subject = f"<{tag}>{subject}</{tag}>"
-    parts = "".join(f"<component>{part}</component>" for part in sequences(leads, **options))
-    return (
-        '<AnnotatedECG xmlns="urn:hl7-org:v3"><effectiveTime><low value="20010203040506"/>'
-        f"</effectiveTime>{subject}<component><series><component><sequenceSet>{parts}"
-        "</sequenceSet></component></series></component></AnnotatedECG>"
-    )
-
-
-def muse(leads):
-    data = "".join(
-        f"<LeadData><LeadID>{name}</LeadID><LeadAmplitudeUnitsPerBit>5</LeadAmplitudeUnitsPerBit>"
-        "<LeadAmplitudeUnits>MICROVOLTS</LeadAmplitudeUnits>"
-        f"<LeadDataCRC32>{zlib.crc32(samples)}</LeadDataCRC32>"
-        f"<WaveFormData>{base64.b64encode(samples).decode()}</WaveFormData></LeadData>"
-        for name, samples in zip(["I", "II"], leads, strict=True)
-    )
-    return (
-        '<!DOCTYPE RestingECG SYSTEM "restecg.dtd"><RestingECG><PatientDemographics>'
-        f"<PatientLastName>{NAME}</PatientLastName></PatientDemographics><TestDemographics>"
-        "<AcquisitionTime>04:05:06</AcquisitionTime><AcquisitionDate>02-03-2001</AcquisitionDate>"
-        "</TestDemographics><Waveform><WaveformType>Rhythm</WaveformType>"
-        f"<SampleBase>360</SampleBase>{data}</Waveform></RestingECG>"
-    )
-
-
-def philips(leads):
-    return (
-        "<restingecgdata><documentinfo><documenttype>PhilipsECG</documenttype>"
-        "<documentversion>1.04</documentversion></documentinfo>"
-        '<dataacquisition date="2001-02-03" time="04:05:06"/><patient><generalpatientdata>'
-        f"<patientid>{NAME}</patientid></generalpatientdata></patient><waveforms>"
-        '<parsedwaveforms dataencoding="Base64" samplespersecond="360" resolution="5" '
-        'durationperchannel="2778" numberofleads="2" leadlabels="I II">'
-        f"{base64.b64encode(leads).decode()}</parsedwaveforms></waveforms></restingecgdata>"
-    )
-
-
-def item(**fields):
-    dataset = Dataset()
-    dataset.update(fields)
-    return dataset
-
-
-def dicom(path, leads, storage="1.2.840.10008.5.1.4.1.1.9.1.1", **more):
-    channels = [
-        item(
-            ChannelSourceSequence=[item(CodeValue=f"5.6.3-9-{number}")],
-            ChannelSensitivity=5,
-            ChannelSensitivityUnitsSequence=[item(CodeValue="uV")],
-        )
-        for number in (1, 2)
-    ]
-    group = item(
-        NumberOfWaveformChannels=2,
-        NumberOfWaveformSamples=leads.shape[1],
-        SamplingFrequency=360,
-        WaveformBitsAllocated=16,
-        WaveformSampleInterpretation="SS",
-        ChannelDefinitionSequence=channels,
-        WaveformData=leads.T.tobytes(),
-    )
-    group.update(more)
-    file = item(PatientName=NAME, AcquisitionDateTime="20010203040506", WaveformSequence=[group])
-    file.SOPClassUID, file.SOPInstanceUID = storage, "1.2.3"
-    file.file_meta = FileMetaDataset()
-    file.file_meta.TransferSyntaxUID = pydicom.uid.ImplicitVRLittleEndian
-    file.save_as(path, enforce_file_format=True)
-    return path
-
-
-def put(folder, text, encoding="utf-8"):
-    (folder / "r.xml").write_text(f'<?xml version="1.0" encoding="{encoding}"?>\n{text}', encoding)
-    return folder / "r.xml"
 
 
 def check(record, leads, caplog):
@@ -138,6 +45,132 @@ def test_a_dicom_waveform_reads_without_its_patient(tmp_path, leads, name, caplo
 def test_an_aecg_file_of_bare_sequences_reads(tmp_path, leads):
     text = f'<AnnotatedECG xmlns="urn:hl7-org:v3">{"".join(sequences(leads))}</AnnotatedECG>'
     np.testing.assert_array_equal(read_record(put(tmp_path, text)).digital, leads.T)
+
+
+@pytest.mark.parametrize("encoding", ["gb2312", "shift_jis", "euc-kr", "big5"])
+@pytest.mark.parametrize("make", [aecg, muse, philips])
+def test_a_declared_encoding_is_honoured(tmp_path, leads, make, encoding, caplog):
+    check(read_record(put(tmp_path, make(leads).replace(NAME, "山田"), encoding)), leads, caplog)
+
+
+@pytest.mark.parametrize("syntax", ["1.2.840.10008.1.2.1", "1.2.840.10008.1.2.1.99"])
+@pytest.mark.parametrize("cut", [0, 132])
+def test_dicom_reads_deflated_and_without_a_preamble(tmp_path, leads, syntax, cut, caplog):
+    path = dicom_of(tmp_path / "IM1", [group(leads)], syntax=syntax)
+    path.write_bytes(path.read_bytes()[cut:])
+    check(read_record(path), leads, caplog)
+
+
+def test_a_baseline_between_two_steps_is_kept(tmp_path, leads):
+    origin = aecg(leads).replace('origin value="0"', 'origin value="2"')
+    for path in (dicom(tmp_path / "r.dcm", leads, baseline=2), put(tmp_path, origin)):
+        copy = decompress(compress(read_record(path), lossless=True, fast=True))
+        np.testing.assert_allclose(copy.physical, leads.T * 0.005 + 0.002, rtol=0, atol=1e-12)
+
+
+def test_a_dicom_channel_keeps_a_scale_that_is_not_in_volts(tmp_path, leads, caplog):
+    pressure = group(leads[:1], numbers=[999], unit="mm[Hg]", baseline=1.5)
+    pressure.ChannelDefinitionSequence[0].ChannelSensitivityCorrectionFactor = 0.5
+    record = read_record(dicom_of(tmp_path / "r.dcm", [pressure, group(leads)]))
+    assert [(c.name, c.unit, c.is_ecg) for c in record.channels] == [
+        ("I", "uV", True),
+        ("II", "uV", True),
+        ("Pressure", "mmHg", False),
+    ]
+    np.testing.assert_allclose(record.channels[2].physical, leads[0] * 2.5 + 1.5)
+    assert caplog.text == ""
+
+
+@pytest.mark.parametrize("order", [1, -1])
+@pytest.mark.parametrize(
+    ("length", "says", "named"),
+    [
+        (400, {}, "the median beats"),
+        (1000, {"MultiplexGroupLabel": "MEDIAN BEAT"}, "the median beats"),
+        (1000, {"WaveformOriginality": "DERIVED"}, "further waveforms"),
+    ],
+)
+def test_the_rhythm_is_chosen_by_what_dicom_says(tmp_path, leads, length, says, named, order):
+    groups = [group(-leads[:, :length], **says), group(leads)][::order]
+    record = read_record(dicom_of(tmp_path / "r.dcm", groups))
+    np.testing.assert_array_equal(record.digital, leads.T)
+    assert named in record.left_behind
+
+
+@pytest.mark.parametrize(("offset", "gap"), [(None, 0), (2778, 0), (3778, 360), (10**9, 0)])
+def test_dicom_groups_are_joined_at_their_times(tmp_path, leads, offset, gap, caplog):
+    groups = [group(leads), group(-leads, baseline=10, MultiplexGroupTimeOffset=offset)]
+    record = read_record(dicom_of(tmp_path / "r.dcm", groups))
+    expected = np.vstack([leads.T, np.full((gap, 2), np.nan), 2 - leads.T]) * 0.005
+    np.testing.assert_allclose(record.physical, expected, atol=1e-12)
+    assert "its 2 segments are joined" in caplog.text
+
+
+def test_dicom_groups_of_other_leads_lie_side_by_side(tmp_path, leads):
+    record = read_record(dicom_of(tmp_path / "r.dcm", [group(leads), group(-leads, (3, 4))]))
+    assert record.leads == ["I", "II", "V1", "V2"]
+    np.testing.assert_array_equal(record.digital, np.vstack([leads, -leads]).T)
+
+
+def aecg_sets(*sets):
+    """An aECG file with a sequence set for each pair of a start in ms and two leads."""
+    bodies = []
+    for start, leads in sets:
+        parts = "".join(f"<component>{part}</component>" for part in sequences(leads))
+        timed = parts.replace("<increment", f'<head value="{start}" unit="ms"/><increment')
+        bodies.append(f"<component><sequenceSet>{timed}</sequenceSet></component>")
+    return f"<AnnotatedECG><component><series>{''.join(bodies)}</series></component></AnnotatedECG>"
+
+
+def test_aecg_sets_are_joined_in_the_order_of_their_times(tmp_path, leads):
+    record = read_record(put(tmp_path, aecg_sets((2000, leads[:, 720:]), (0, leads[:, :720]))))
+    np.testing.assert_array_equal(record.digital, leads.T)
+    assert "further waveforms" not in record.left_behind
+
+
+def test_a_set_that_covers_the_same_time_is_named(tmp_path, leads, caplog):
+    record = read_record(put(tmp_path, aecg_sets((0, -leads[:, :500]), (0, leads))))
+    np.testing.assert_array_equal(record.digital, leads.T)
+    assert "further waveforms" in record.left_behind
+    assert "--verbatim" in caplog.text
+
+
+def test_segments_of_different_scales_are_refused(tmp_path, leads):
+    text = aecg_sets((0, leads), (2778, leads)).replace('scale value="5"', 'scale value="3"', 1)
+    with pytest.raises(InputError, match="I changes its scale between segments; --verbatim"):
+        read_record(put(tmp_path, text))
+
+
+@pytest.mark.parametrize("stated", [1000, 2000, 0])
+def test_an_ishne_holter_reads_without_its_patient(tmp_path, leads, stated, caplog):
+    (path := tmp_path / "r.ecg").write_bytes(ishne(leads, stated))
+    check(read_record(path), leads, caplog)
+    assert caplog.text == ""
+    np.testing.assert_array_equal(read_record(path, start=1, stop=2).digital, leads.T[360:720])
+
+
+def test_a_long_ishne_holter_is_read_whole_and_a_lead_fault_is_a_gap(tmp_path, leads):
+    long = np.tile(leads, 300)
+    long[1, -5] = -32768
+    (path := tmp_path / "r.ecg").write_bytes(ishne(long))
+    record = read_record(path)
+    np.testing.assert_array_equal(record.digital, long.T)
+    assert np.argwhere(np.isnan(record.physical)).tolist() == [[299_995, 1]]
+
+
+def test_damage_to_an_ishne_holter_is_named(tmp_path, leads, caplog):
+    data, path = ishne(leads), tmp_path / "r.ecg"
+    path.write_bytes(data[:-5])
+    with pytest.raises(InputError, match="998 of 1,000 samples; --salvage"):
+        read_record(path)
+    np.testing.assert_array_equal(read_record(path, salvage=True).digital, leads.T[:998])
+    path.write_bytes(data[:-8].replace(b"digital", b"digitak"))
+    read_record(path)
+    assert "998 of the 1,000 samples stated" in caplog.text
+    assert "header fails its checksum" in caplog.text
+    path.write_bytes(data[:300])
+    with pytest.raises(InputError, match="ISHNE, but it is damaged"):
+        read_record(path)
 
 
 def test_a_rate_is_not_rounded_to_a_whole_number(tmp_path, leads):
