@@ -114,9 +114,16 @@ def test_numbered_leads_stay_side_by_side(tmp_path, leads, content):
     np.testing.assert_allclose(record.physical, leads)
 
 
-def test_arrays_that_may_be_leads_or_segments_are_refused_by_name(tmp_path, leads):
-    with pytest.raises(InputError, match=r"ecg1 and ecg2 are of different lengths.*--verbatim"):
-        read_record(saved(tmp_path, {"ecg1": leads[:, 0], "ecg2": leads[9:, 1]}), fs=360)
+@pytest.mark.parametrize("stem", ["ecg", "ch", "x"])
+def test_arrays_that_may_be_leads_or_segments_are_refused_by_name(tmp_path, leads, stem):
+    path = saved(tmp_path, {f"{stem}1": leads[:, 0], f"{stem}2": leads[::2, 1]})
+    with pytest.raises(InputError, match=f"{stem}1 and {stem}2 are of different.*--verbatim"):
+        read_record(path, fs=360)
+
+
+def test_unnamed_marks_beside_a_signal_are_no_segment_of_it(tmp_path, leads):
+    np.savez(tmp_path / "r.npz", leads[:, 0], np.arange(20))
+    np.testing.assert_allclose(read_record(tmp_path / "r.npz", fs=360).physical, leads[:, :1])
 
 
 @pytest.mark.parametrize(

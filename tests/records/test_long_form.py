@@ -52,7 +52,8 @@ def test_cells_side_by_side_are_leads_and_may_have_decimal_commas(read, microvol
 
 
 @pytest.mark.parametrize(
-    "form", ["{}", "a,125,II,{}\n", 'id,signal\n1,"{0}"\n2,"{0}"\n', "{}\nEnd: 5\n"]
+    "form",
+    ["{}", "a,125,II,{}\n", 'id,signal\n1,"{0}"\n2,"{0}"\n', "{}\nEnd: 5\n", '1,"{0}"\n2,"{0}"\n'],
 )
 @pytest.mark.parametrize("count", [400, 1500])
 def test_samples_along_a_row_are_refused_by_name(read, microvolts, form, count):

@@ -132,7 +132,7 @@ def _stretches(channel: Channel) -> Iterator[Array]:
 
 
 def _heart_rate(values: Array, fs: float) -> float:
-    """Return about how many beats a minute stand out by their slopes, or 0 if none do."""
+    """Return about how many beats per minute stand out by their slopes, or 0 if none do."""
     # Means over 20 ms and 16.7 ms cancel the mains; a slope over 20 ms ignores the baseline.
     width = max(round(fs / 50), 1)
     smooth = _running_mean(_running_mean(values, width), max(round(fs / 60), 1))

@@ -2,7 +2,7 @@
 
 The main array is the one that is named as an ECG, or else the longest. Arrays of its length, and
 those with a rate of their own, go with it. Numbered arrays such as `data1` and `data2` are its
-segments if they differ in length or share their labels.
+segments if they share their labels, or differ in length and cannot be single leads.
 """
 
 import re
@@ -33,7 +33,7 @@ _RATE = re.compile(
     r"fs|sr|sf|s(amp(le|ling)?)?(rate|freq(uency)?)|fsample|freq(uency)?|samplespersec(ond)?"
 )
 _PLAIN_ECG = re.compile(r"e[ck]g\d*", re.IGNORECASE)
-_SEGMENT = re.compile(r"(seg|segment|block|part)s?")
+_SEGMENT = re.compile(r"(seg|segment|block|part|run)s?")
 _FEWEST_SAMPLES = 16
 _MOST_LEADS = 32
 _SAMPLES_PER_LEAD = 1000
@@ -62,17 +62,13 @@ def take_signals(path: Path, variables: Variables) -> list[Signals]:
     found = _joined(path, _described(variables))
     longest = max(each.length for each in found)
     main = max(found, key=lambda each: (_rank(each, longest), each.length))
-    chosen, others = [], []
+    chosen: list[Signals] = []
+    others: list[Signals] = []
     for each in found:
         is_channel = each.fs and main.fs and (each.names or each.fs != main.fs)
         (chosen if each.length == main.length or is_channel else others).append(each)
     variables.update({each.key: each.array for each in others})
-    if long := [each.key for each in others if each.length >= _SHORTEST_LEAD * main.length]:
-        notice(
-            path,
-            f"{_listed(long)} left behind, for another length than that of {main.key}; "
-            "--verbatim keeps the whole file",
-        )
+    _note_others(path, main, others)
     for each in chosen:
         leads = each.array.size // each.length
         if each.array.ndim > 2 or leads > max(_MOST_LEADS, each.length // _SAMPLES_PER_LEAD):
@@ -121,7 +117,7 @@ def _described(variables: Variables) -> list[Signals]:
     structs: dict[str, Variables] = defaultdict(dict)
     for key, array in variables.items():
         structs[key.rpartition(".")[0]][key] = array
-    found = []
+    found: list[Signals] = []
     for struct in structs.values():
         if long := [key for key, array in struct.items() if _is_long(array)]:
             limits.check_parts(len(found) + len(long), "long arrays", limits.MAX_PIECES)
@@ -168,17 +164,13 @@ def _joined(path: Path, found: list[Signals]) -> list[Signals]:
     # Times and marks are numbered as their signals are, so only one family is told of.
     joined, told = [], []
     for family in families.values():
-        first, keys = family[0], [each.key for each in family]
+        first = family[0]
         is_uneven = len({each.length for each in family}) > 1
         is_named = first.names or any(map(_SEGMENT.fullmatch, words(_stem(first.key))))
-        if len(family) == 1 or not (is_uneven or is_named):
+        is_alike = len(first.array) > 1 or _stem(first.key).lower() == "data"
+        if len(family) == 1 or not (is_named or (is_uneven and is_alike)):
             joined += family
             continue
-        if not is_named and all(named_as_lead(key.rpartition(".")[2]) for key in keys):
-            raise InputError(
-                f"{_listed(keys)} of different lengths, and may be leads or segments; save them "
-                "as one array of samples x leads, or keep the file with --verbatim"
-            )
         family.sort(key=lambda each: list(map(int, re.findall(r"\d{1,18}", each.key))))
         array = np.concatenate([each.array for each in family], axis=-1)
         joined.append(replace(first, key=_stem(first.key), array=array))
@@ -187,6 +179,22 @@ def _joined(path: Path, found: list[Signals]) -> list[Signals]:
         notice(path, f"{_listed(max(told)[1])} taken as segments, and joined end to end")
     order = {each.key: place for place, each in enumerate(found)}
     return sorted(joined, key=lambda each: order.get(each.key, -1))
+
+
+def _note_others(path: Path, main: Signals, others: list[Signals]) -> None:
+    """Name the long arrays that are left out, or refuse those numbered like the main one."""
+    long = [each.key for each in others if each.length >= _SHORTEST_LEAD * main.length]
+    if rivals := [key for key in long if _stem(key) == _stem(main.key)]:
+        raise InputError(
+            f"{_listed(sorted([main.key, *rivals]))} of different lengths, and may be leads or "
+            "segments; save them as one array of samples x leads, or keep the file with --verbatim"
+        )
+    if long:
+        notice(
+            path,
+            f"{_listed(long)} left behind, for a length unlike that of {main.key}; "
+            "--verbatim keeps the whole file",
+        )
 
 
 def _rank(signals: Signals, longest: int) -> int:

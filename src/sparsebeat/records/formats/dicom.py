@@ -100,7 +100,9 @@ def _single_groups(dataset: Any) -> Iterator[tuple[Any, bytes]]:
     counts = [int(group.get("NumberOfWaveformChannels") or 0) for group in groups]
     limits.check_parts(sum(counts), "channels in all groups", limits.MAX_PIECES)
     single = Dataset()
-    single.update({key: dataset.get(key) for key in _NEEDED if key in dataset})
+    for keyword in _NEEDED:
+        if keyword in dataset:
+            single.add(dataset[keyword])
     single.file_meta = FileMetaDataset()
     is_implicit, is_little = dataset.original_encoding
     explicit = uid.ExplicitVRLittleEndian if is_little else uid.ExplicitVRBigEndian

@@ -159,7 +159,7 @@ def _digital_range(channel: Channel, bits: int) -> tuple[int, int, int]:
     if high - low >= 2 * half:
         others = ".bdf, .csv" if high - low < 2**24 else ".csv"
         raise InputError(
-            f"{channel.name} needs {(high - low).bit_length()} bits a sample and this format "
+            f"{channel.name} needs {(high - low).bit_length()} bits per sample and this format "
             f"has {bits}; write {others} or WFDB instead"
         )
     reach = 2 ** (max(channel.bits, 1) - 1)

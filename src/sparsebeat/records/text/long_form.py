@@ -24,7 +24,7 @@ def packed_cells(path: Path) -> dict[str, Array]:
     """Return the cells by their headings, if the one row has a signal in a cell, as watches do."""
     with closing(lines_of(path)) as lines:
         rows = list(islice((line for line in lines if not is_filler(line)), 3))
-    if len(rows) != 2:
+    if len(rows) != 2 or sum(map(str.isdigit, rows[0])) >= _MANY:
         return {}
     mark = max(",;\t", key=rows[0].count)
     cells = split(re.sub(r'(?<!")\[[^][]*\](?!")', r'"\g<0>"', rows[1]), mark)
