@@ -58,7 +58,23 @@ def decode_array(blob: bytes) -> IntArray:
 
 
 class Sparsebeat(Codec):
-    """`fs` is the rate in Hz, `axis` that of time, and `fast` the mode of `compress`."""
+    """The lossless codec as a compressor for numcodecs and Zarr's format 2.
+
+    Parameters
+    ----------
+    fs : float
+        The sampling rate in Hz. It helps to find beats; a wrong one costs bytes, never samples.
+    axis : int, optional
+        The axis of time. By default, a chunk's longest.
+    fast : bool
+        False gives the smaller and slower lossless mode.
+
+    Examples
+    --------
+    >>> codec = Sparsebeat(fs=360)
+    >>> codec.decode(codec.encode(np.array([3, 1, 4], dtype="int16"))).tolist()
+    [3, 1, 4]
+    """
 
     codec_id = NAME
 

@@ -12,7 +12,25 @@ from sparsebeat.sbe.arrays import NAME, check_dtype, decode_array, encode_array
 
 @dataclass(frozen=True)
 class Sparsebeat(ArrayBytesCodec):
-    """`fs` is the rate in Hz, `axis` that of time, and `fast` the mode of `compress`."""
+    """The lossless codec as the serializer of an array in Zarr's format 3.
+
+    Parameters
+    ----------
+    fs : float
+        The sampling rate in Hz. It helps to find beats; a wrong one costs bytes, never samples.
+    axis : int, optional
+        The axis of time. By default, a chunk's longest.
+    fast : bool
+        False gives the smaller and slower lossless mode.
+
+    Examples
+    --------
+    >>> import zarr
+    >>> array = zarr.create_array({}, shape=(3,), dtype="int16", serializer=Sparsebeat(fs=360))
+    >>> array[:] = [3, 1, 4]
+    >>> array[:].tolist()
+    [3, 1, 4]
+    """
 
     is_fixed_size = False
 
