@@ -3,9 +3,11 @@
 Usage: python benchmarks/archive.py fast MIRROR
        python benchmarks/archive.py verbatim FOLDER ... [--fast]
        python benchmarks/archive.py many COUNT ...
+       python benchmarks/archive.py release CHECKOUT FOLDER [OPTION ...]
 
 `fast` takes the first leads of MIT-BIH. `verbatim` kills each run midway, continues it, restores
 the folder and compares every byte. `many` compresses folders of so many records of 3 s.
+`release` compresses a folder with an earlier checkout and with this one in turn, with one job.
 Times are CPU seconds; a command's include its workers'. It needs a POSIX system.
 """
 
@@ -26,10 +28,11 @@ import numpy as np
 
 import sparsebeat
 from sparsebeat.records.demo import demo_record
-from sparsebeat.sbe.archive.mirror import JOURNAL, SCRATCH
+from sparsebeat.sbe.archive.journal import JOURNAL, SCRATCH
 
 COMMAND = [sys.executable, "-c", "from sparsebeat.cli.app import main; main()"]
 DAY, STRETCH = 24 * 3600, 5
+ROUNDS = 2
 
 
 def seconds(work: Callable[..., Any], *arguments: Any, **options: Any) -> float:
@@ -75,7 +78,7 @@ def fast(mirror: Path, scratch: Path) -> None:
     assert all(np.array_equal(ours(*what), theirs(*what)) for what in asked)
     times = np.array([[seconds(read, *what) for read in (ours, theirs)] for what in asked])
     whole, stretch = times[: len(names)].sum(axis=0), np.median(times[len(names) :], axis=0)
-    print("| | Bits a sample | Million samples a second | 5 s out of 24 h, median ms |")
+    print("| | Bits per sample | Million samples per second | 5 s out of 24 h, median ms |")
     print("|---|---|---|---|")
     for i, (label, suffix) in enumerate([("`--fast`", "sbe"), ("wfdb, format 516", "dat")]):
         size = sum((scratch / f"{name}.{suffix}").stat().st_size for name in names)
@@ -83,14 +86,15 @@ def fast(mirror: Path, scratch: Path) -> None:
         print(f"| {label} | {8 * size / len(samples):.3f} | {speed:.0f} | {1e3 * stretch[i]:.2f} |")
 
 
-def start(*words: Any) -> subprocess.Popen[bytes]:
+def start(*words: Any, checkout: Path | None = None) -> subprocess.Popen[bytes]:
     quiet = subprocess.DEVNULL
-    return subprocess.Popen([*COMMAND, *map(str, words)], stdout=quiet, stderr=quiet)
+    env = os.environ | {"PYTHONPATH": str(checkout / "src")} if checkout else None
+    return subprocess.Popen([*COMMAND, *map(str, words)], stdout=quiet, stderr=quiet, env=env)
 
 
-def run(*words: Any) -> tuple[float, float]:
+def run(*words: Any, checkout: Path | None = None) -> tuple[float, float]:
     """Run a command. Return its CPU seconds, and the peak MB of its largest process."""
-    process = start(*words)
+    process = start(*words, checkout=checkout)
     _, process.returncode, usage = os.wait4(process.pid, 0)
     assert not process.returncode, words
     megabytes = usage.ru_maxrss / (1e6 if sys.platform == "darwin" else 1e3)
@@ -108,7 +112,7 @@ def killed_midway(output: Path, files: int, *words: Any) -> int:
         time.sleep(0.2)
         for journal in (output / JOURNAL, output / SCRATCH / JOURNAL):
             with suppress(FileNotFoundError):
-                made = len(journal.read_text().split())
+                made = journal.read_text().count("\n[")
     process.kill()
     process.wait()
     return made
@@ -147,8 +151,24 @@ def many(count: int, scratch: Path) -> None:
     print(f"| {count:,} | {cpu:.1f} | {1e3 * cpu / count:.1f} | {megabytes:.0f} |")
 
 
-if __name__ == "__main__":
-    part, *words = sys.argv[1:]
+def release(checkout: Path, folder: Path, options: list[str]) -> None:
+    """Print the least CPU time of each checkout. The first round also compiles."""
+    if not (checkout / "src" / "sparsebeat").is_dir():
+        sys.exit(f"{checkout} is no checkout of sparsebeat.")
+    times = np.zeros((ROUNDS, 2))
+    for turn, side in np.ndindex(times.shape):
+        with TemporaryDirectory() as output:
+            words = "compress", folder, "-o", output, "--jobs", 1, *options
+            times[turn, side] = run(*words, checkout=(checkout.resolve(), None)[side])[0]
+    before, now = times.min(axis=0)
+    print("| Options | Earlier, CPU s | Now, CPU s | Ratio |\n|---|---|---|---|")
+    print(f"| {' '.join(options) or 'none'} | {before:.1f} | {now:.1f} | {now / before:.2f} |")
+
+
+def main(part: str, *words: str) -> None:
+    if part == "release":
+        release(Path(words[0]), Path(words[1]), list(words[2:]))
+        return
     flags = [word for word in words if word.startswith("--")]
     if part == "verbatim":
         print(
@@ -157,7 +177,7 @@ if __name__ == "__main__":
             + "|"
         )
     elif part == "many":
-        print("| Records | CPU s | ms a record | Peak MB |\n|---|---|---|---|")
+        print("| Records | CPU s | ms per record | Peak MB |\n|---|---|---|---|")
     for word in (word for word in words if word not in flags):
         with TemporaryDirectory() as name:
             if part == "fast":
@@ -166,3 +186,7 @@ if __name__ == "__main__":
                 verbatim(Path(word), flags, Path(name))
             else:
                 many(int(word), Path(name))
+
+
+if __name__ == "__main__":
+    main(*sys.argv[1:])

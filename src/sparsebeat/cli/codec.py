@@ -1,18 +1,20 @@
 """The commands `compress`, `decompress` and `info`."""
 
+import os
 from enum import StrEnum
+from functools import partial
 from pathlib import Path
 from typing import TYPE_CHECKING, Annotated, Any
 
 import typer
 
-from sparsebeat._support.files import atomic
 from sparsebeat.cli import codec_output as show
 from sparsebeat.errors import InputError
 
 if TYPE_CHECKING:
-    from sparsebeat.sbe.archive.mirror import Plan
-    from sparsebeat.sbe.archive.recordings import Compression
+    from sparsebeat.sbe.archive.compression import Compression
+    from sparsebeat.sbe.archive.plans import Planner
+    from sparsebeat.sbe.archive.restoration import Restoration
 
 
 class Format(StrEnum):
@@ -39,7 +41,7 @@ Jobs = Annotated[
 
 def compress(
     recording: Annotated[
-        Path,
+        str,  # A Path would lose the slash that marks a folder.
         typer.Argument(metavar="IN", help="A recording in any format that is read, or a folder."),
     ],
     output: Annotated[
@@ -47,17 +49,20 @@ def compress(
     ],
     prdn: Annotated[
         float | None,
-        _option(QUALITY, "Largest mean error, in per cent of each lead less its mean."),
+        _option(QUALITY, "Largest PRDN in %: RMS error over the lead's standard deviation."),
     ] = None,
     prd: Annotated[
-        float | None, _option(QUALITY, "Largest mean error, in per cent of the raw ADC values.")
+        float | None,
+        _option(QUALITY, "Largest PRD in %: RMS error over the RMS of the raw ADC values."),
     ] = None,
     max_error_uv: Annotated[
         float | None, _option(QUALITY, "Largest error of any sample, in microvolts.")
     ] = None,
     lossless: Annotated[bool, _option(QUALITY, "Keep every sample.", "--lossless")] = False,
     leads: Leads = None,
-    fs: Annotated[float | None, _option(READING, "The rate in Hz, if the file has none.")] = None,
+    fs: Annotated[
+        float | None, _option(READING, "The sampling rate in Hz, if the file has none.")
+    ] = None,
     unit: Annotated[
         str | None, _option(READING, "The unit, if the file has none: mV, uV, 5uV or 200(1024)/mV.")
     ] = None,
@@ -98,13 +103,11 @@ def compress(
 ) -> None:
     """Compress a recording, or all in a folder, to a quality that holds for each lead.
 
-    With no target, both a PRDN of 5 and a bound on the error in every 100 ms hold.
+    With no target, both a PRDN of 5 % and a bound on the error in every 100 ms hold. The exit
+    status is 0 only if every recording is stored, whole, and can be restored.
     """
     from sparsebeat.sbe.api import keeps_comments
-    from sparsebeat.sbe.archive import plans
-    from sparsebeat.sbe.archive.mirror import check_apart
-    from sparsebeat.sbe.archive.recordings import Compression
-    from sparsebeat.sbe.encoder.targets import choose_target
+    from sparsebeat.sbe.archive.compression import Compression
 
     bounds = {"prdn": prdn, "prd": prd, "max_error_uv": max_error_uv}
     bounds["local_error_uv"] = local_error_uv
@@ -114,48 +117,81 @@ def compress(
         values = [*bounds.values(), leads or None, fs, unit]
         if salvage or not all(kept.values()) or any(value is not None for value in values):
             raise InputError("--verbatim keeps everything, so it takes no target or selection.")
-        if not recording.is_dir():
-            raise InputError(f"--verbatim takes a folder, and {recording} is none.")
-        check_apart(recording, output)
-        typer.echo(show.PERSONAL_FIELDS, err=True)
-        _fill(plans.storing(recording, fast), output, force, jobs, compressing=True)
+        _store(Path(recording), output, force, fast, jobs)
         return
     target: dict[str, Any] = bounds | {"lossless": lossless or fast, "fast": fast}
-    goal = choose_target(**target)
     work = Compression(target, kept, tuple(leads or ()), fs, unit, salvage)
-    if _is_folder(recording):
-        check_apart(recording, output)
-        plan = plans.compressing(recording, work)
+    goal = work.goal
+    if _is_folder(recording, output):
+        from sparsebeat.sbe.archive.plans import compressing
+
         typer.echo(f"Target: {goal}")
-        _fill(plan, output, force, jobs, compressing=True)
+        folder = Path(recording)
+        _fill(folder, partial(compressing, folder, work), output, force, jobs, is_archive=True)
     else:
-        _compress_one(work, recording, output, force)
+        _compress_one(work, Path(recording), output, force)
 
 
-def _is_folder(path: Path) -> bool:
-    """Tell a folder from the WFDB record that may have its name."""
-    return path.is_dir() and not Path(f"{path}.hea").is_file()
+def _is_folder(name: str, output: Path) -> bool:
+    """Tell a folder from the WFDB record that may have its name, and that becomes an .sbe file."""
+    marked = name.endswith(("/", os.sep, "/."))
+    if marked and not Path(name).is_dir():
+        raise InputError(f"There is no folder {name}.")
+    if marked or not (Path(name).is_dir() and Path(f"{name}.hea").is_file()):
+        return Path(name).is_dir()
+    if output.suffix.lower() != ".sbe":
+        raise InputError(f"{name} is both a folder and a record. Give {name}/ or {name}.hea.")
+    show.echo([f"{name} is taken as the record {name}.hea. For the folder, give {name}/."], True)
+    return False
 
 
 def _compress_one(work: "Compression", recording: Path, output: Path, force: bool) -> None:
+    from sparsebeat.records.finding import files_of, locate
+    from sparsebeat.records.trees import stamp
     from sparsebeat.sbe import api
+    from sparsebeat.sbe.archive.compression import verify
+    from sparsebeat.sbe.archive.disk import durable, refuse_overwrite, require_unchanged
 
-    _refuse_overwrite(output, force)
-    record = work.read(recording)
-    if output.exists() and any(map(output.samefile, work.files(recording))):
+    refuse_overwrite(output, force)
+    source = locate(recording)
+    if output.exists() and any(map(output.samefile, files_of(source))):
         raise InputError(f"{output} is part of the recording itself. Choose another output.")
+    stamps = {file: stamp(file) for file in files_of(source, annotations=False)}
+    record = work.read(source)
     samples = sum(len(channel.samples) for channel in record.channels)
-    with show.progress("Compressing", samples, "samples") as bar:
-        blob = work.encode(record, bar.update)
-    with show.progress("Verifying", samples, "samples") as bar:
-        decoded = api.decompress(blob, progress=bar.update)
-    facts = work.check(record, decoded)
-    losses = list(map(show.loss, record.channels, decoded.channels))
-    with atomic(output) as draft:
+    with show.progress("Compressing", samples, "samples") as advance:
+        blob = work.encode(record, advance)
+    with show.progress("Verifying", samples, "samples") as advance:
+        decoded = api.decompress(blob, progress=advance)
+    facts, places = verify(record, decoded, work.goal, work.kept)
+    losses = list(map(show.loss, record.channels, decoded.channels, places))
+    require_unchanged(stamps)
+    with durable(output, force) as draft:
         draft.write_bytes(blob)
-    about = api.info(blob)
-    lines = [f"{output}: {show.size(about)}", f"Target: {about.header.goal}", *losses]
+    lines = [f"{output}: {show.size(api.info(blob))}", f"Target: {work.goal}", *losses]
     show.echo(lines + show.contents(facts.events, facts.comments, facts.left_behind))
+
+
+def _store(source: Path, output: Path, force: bool, fast: bool, jobs: int | None) -> None:
+    """Keep a folder, or a recording of one file, byte for byte."""
+    from sparsebeat.records.finding import files_of, locate
+    from sparsebeat.sbe.archive import verbatim
+    from sparsebeat.sbe.archive.disk import durable, refuse_overwrite
+    from sparsebeat.sbe.archive.plans import storing
+
+    typer.echo(show.PERSONAL_FIELDS, err=True)
+    if source.is_dir():
+        _fill(source, partial(storing, source, fast), output, force, jobs, is_archive=True)
+        return
+    if files_of(locate(source)) != [source]:
+        raise InputError(f"The record {source} has several files. Give --verbatim their folder.")
+    if output.suffix != ".sbv":
+        raise InputError(f"The name of a verbatim file ends in .sbv, as in {source.name}.sbv.")
+    refuse_overwrite(output, force)
+    _refuse_same(source, output)
+    with durable(output, force) as draft:
+        verbatim.store(source, draft, fast)
+    show.echo([f"{output}: {output.stat().st_size} bytes, for a verbatim {source.stat().st_size}"])
 
 
 def decompress(
@@ -185,39 +221,55 @@ def decompress(
 ) -> None:
     """Restore a compressed recording, a stretch of it, or all in a folder."""
     from sparsebeat.records.stretches import Span
-    from sparsebeat.records.writing import refuse_overwrite, write_record
-    from sparsebeat.sbe.archive import plans, verbatim
-    from sparsebeat.sbe.archive.mirror import check_apart
-    from sparsebeat.sbe.archive.recordings import Restoration
+    from sparsebeat.sbe.archive.restoration import Restoration
 
     Span(start, stop)
     work = Restoration(start, stop, tuple(leads or ()), salvage)
     if file.is_dir():
-        check_apart(file, output)
+        from sparsebeat.sbe.archive.plans import restoring
+
         suffix = None if format is None else ".hea" if format is Format.wfdb else f".{format}"
-        _fill(plans.restoring(file, work, suffix), output, force, jobs, compressing=False)
+        _fill(file, partial(restoring, file, work, suffix), output, force, jobs, is_archive=False)
     elif format:
         raise InputError("--format is for folders. The name of one output gives its format.")
-    elif file.suffix == verbatim.SUFFIX:
-        plans.refuse_changes(work)
-        _refuse_overwrite(output, force)
-        if output.exists() and output.samefile(file):
-            raise InputError(f"{output} is the compressed file itself. Choose another output.")
-        with atomic(output) as draft:
-            plans.Unpacking().make(file, draft)
-        show.echo([f"Wrote {output}"])
+    elif file.suffix == ".sbv":
+        _unpack_one(work, file, output, force)
     else:
-        refuse_overwrite(output, force)
-        with show.progress("Decompressing", work.samples(file), "samples") as bar:
-            record = work.read(file, bar.update)
-        lines = [f"Wrote {write_record(record, output, force)}"]
-        show.echo(lines + [show.missing(channel) for channel in record.channels if salvage])
+        _decompress_one(work, file, output, force)
+
+
+def _decompress_one(work: "Restoration", file: Path, output: Path, force: bool) -> None:
+    from sparsebeat.records.formats.wfdb_writer import other_files
+    from sparsebeat.records.writing import refuse_overwrite, write_record
+    from sparsebeat.sbe.archive.disk import sync, sync_names
+
+    refuse_overwrite(output, force)
+    with show.progress("Decompressing", work.samples(file), "samples") as advance:
+        record = work.read(file, advance)
+    written = write_record(record, output, force)
+    for path in [written, *(other_files(record, written) if written.suffix == ".hea" else [])]:
+        sync(path)
+    sync_names([written])
+    show.echo([f"Wrote {written}", *map(show.missing, record.channels if work.salvage else ())])
+
+
+def _unpack_one(work: "Restoration", file: Path, output: Path, force: bool) -> None:
+    from sparsebeat.sbe.archive.disk import durable, refuse_overwrite
+    from sparsebeat.sbe.archive.plans import refuse_changes
+    from sparsebeat.sbe.archive.verbatim import Unpacking
+
+    refuse_changes(work)
+    refuse_overwrite(output, force)
+    _refuse_same(file, output)
+    with durable(output, force) as draft:
+        Unpacking().make(file, draft)
+    show.echo([f"Wrote {output}"])
 
 
 def info(file: Annotated[Path, typer.Argument(metavar="IN", help="An .sbe or .sbv file.")]) -> None:
     """Check a compressed file's checksums, and describe it."""
     if file.is_dir():
-        raise InputError(f"{file} is a folder. Give one file in it.")
+        raise InputError(f"{file} is a folder. Give one file in it, or use `check`.")
     if file.suffix == ".sbv":
         from sparsebeat.sbe.archive.verbatim import restore
 
@@ -230,23 +282,24 @@ def info(file: Annotated[Path, typer.Argument(metavar="IN", help="An .sbe or .sb
         show.echo(show.description(file, api.info(file.read_bytes())))
 
 
-def _refuse_overwrite(output: Path, force: bool) -> None:
-    if output.is_dir():
-        raise InputError(f"{output} is a folder.")
-    if output.exists() and not force:
-        raise InputError(f"{output} exists. Use --force to overwrite it.")
+def _refuse_same(source: Path, output: Path) -> None:
+    if output.exists() and output.samefile(source):
+        raise InputError(f"{output} is the input itself. Choose another output.")
 
 
-def _fill(plan: "Plan", output: Path, force: bool, jobs: int | None, compressing: bool) -> None:
-    """Run a plan, print what came of it, and fail if anything was faulty."""
-    from sparsebeat.sbe.archive.mirror import Mirror
+def _fill(
+    source: Path, planner: "Planner", output: Path, force: bool, jobs: int | None, is_archive: bool
+) -> None:
+    """Run a folder's plan, print what came of it, and fail if anything was faulty."""
+    from sparsebeat.sbe.archive.mirror import Mirror, check_apart
     from sparsebeat.sbe.archive.pool import cores
 
-    mirror = Mirror(plan, output, force, keep_journal=compressing)
-    label = "Compressing" if compressing else "Decompressing"
+    check_apart(source, output)
+    mirror = Mirror(planner, output, force, is_archive)
+    label = "Compressing" if is_archive else "Decompressing"
     try:
-        with show.progress(label, len(plan.jobs), "files") as bar:
-            summary = mirror.run(jobs or cores(), bar.update)
+        with show.progress(label, len(mirror.plan.jobs), "files") as advance:
+            summary = mirror.run(jobs or cores(), advance)
     except KeyboardInterrupt:
         typer.echo("Stopped. The same command goes on from here.", err=True)
         raise

@@ -1,25 +1,32 @@
 """What the codec's commands print. No line quotes an event or a comment."""
 
 import math
-from collections import defaultdict
-from collections.abc import Iterable, Iterator
+import sys
+import time
+from collections import Counter, defaultdict
+from collections.abc import Callable, Iterable, Iterator
+from contextlib import ExitStack, contextmanager
 from pathlib import Path
 from typing import TYPE_CHECKING, Any
 
 import typer
 
-from sparsebeat.sbe.archive.names import printable
+from sparsebeat._support.printable import printable
 
 if TYPE_CHECKING:
     from sparsebeat.records.record import Channel
     from sparsebeat.sbe.api import Info
+    from sparsebeat.sbe.archive.checking import Findings
     from sparsebeat.sbe.archive.mirror import Summary
+    from sparsebeat.sbe.quality import Place
 
 PERSONAL_FIELDS = (
     "Warning: --verbatim keeps personal fields, such as names, dates of birth and free text. "
     "Guard the archive as you guard the originals."
 )
 NAMES_SHOWN = 5
+BAR_DELAY = 2
+"""In seconds. Shorter work has no progress bar, and is spared its imports."""
 
 
 def echo(lines: Iterable[str], err: bool = False) -> None:
@@ -28,12 +35,26 @@ def echo(lines: Iterable[str], err: bool = False) -> None:
         typer.echo(printable(line), err=err)
 
 
-def progress(label: str, total: int, unit: str) -> Any:
-    """Return a bar that appears on a terminal, once the work has taken two seconds."""
-    from tqdm import tqdm
+@contextmanager
+def progress(label: str, total: int, unit: str) -> Iterator[Callable[[int], None]]:
+    """Yield a function that advances a bar. It appears on a terminal, if the work takes long."""
+    due, done = time.monotonic() + BAR_DELAY, 0
+    bar: Any = None
 
-    options = {"unit_scale": total > 10**5, "delay": 2, "leave": False, "disable": None}
-    return tqdm(desc=label, total=total, unit=f" {unit}", **options)
+    def advance(count: int) -> None:
+        nonlocal bar, done
+        done += count
+        if bar is not None:
+            bar.update(count)
+        elif time.monotonic() >= due and sys.stderr.isatty():
+            from tqdm import tqdm
+
+            options = {"unit": f" {unit}", "unit_scale": total > 10**5}
+            options |= {"leave": False, "dynamic_ncols": True}
+            bar = stack.enter_context(tqdm(desc=label, total=total, initial=done, **options))
+
+    with ExitStack() as stack:
+        yield advance
 
 
 def _counted(count: int, noun: str) -> str:
@@ -44,7 +65,7 @@ def size(about: "Info") -> str:
     """Return a file's size in three ways."""
     return (
         f"{about.size_bytes} bytes, CR {about.compression_ratio:.2f}, "
-        f"{about.bits_per_sample:.3f} bits a sample"
+        f"{about.bits_per_sample:.3f} bits per sample"
     )
 
 
@@ -69,14 +90,14 @@ def description(file: Path, about: "Info") -> list[str]:
     ]
 
 
-def loss(original: "Channel", decoded: "Channel") -> str:
-    """Return a line on what one lead has lost, and where it has lost most."""
+def loss(original: "Channel", decoded: "Channel", place: "Place | None") -> str:
+    """Return a line on what one lead has lost, and where it has lost most; None if nowhere."""
     from sparsebeat.sbe.encoder.targets import microvolts_per_unit
-    from sparsebeat.sbe.quality import distortion, worst_place
+    from sparsebeat.sbe.quality import distortion
 
-    if (original.samples == decoded.samples).all():
+    if place is None:
         return f"  {original.name}: exact, PRD 0 %" + ", worst beat PRDN 0 %" * original.is_ecg
-    lost, place = distortion(original, decoded.samples), worst_place(original, decoded.samples)
+    lost = distortion(original, decoded.samples)
     microvolts = microvolts_per_unit(original)
     step, unit = (microvolts, "uV") if microvolts else (1 / abs(original.gain), original.unit)
     parts = [
@@ -111,7 +132,7 @@ def contents(events: int, comments: int, left_behind: Iterable[str]) -> list[str
             f"Stored free text, which may name people and can be left out: {', '.join(texts)}"
         )
     if left := ", ".join(left_behind):
-        lines.append(f"Left behind: {left}")
+        lines.append(f"Left behind: {left}. --verbatim keeps everything.")
     return lines
 
 
@@ -124,21 +145,59 @@ def _table(run: "Summary") -> list[str]:
     return [*lines, f"{'Skipped':12}{len(run.skipped):9,}", f"{'Faulty':12}{len(run.faults):9,}"]
 
 
+def _some(paths: list[Path]) -> str:
+    more = f" and {len(paths) - NAMES_SHOWN:,} more" * (len(paths) > NAMES_SHOWN)
+    return ", ".join(map(str, paths[:NAMES_SHOWN])) + more
+
+
+def _left_behind(counts: Counter[str]) -> Iterator[str]:
+    return (f"{what} ({_counted(n, 'recording')})" for what, n in counts.most_common())
+
+
+def _faults(faults: dict[Path, str]) -> None:
+    echo((f"Faulty: {path}: {why}" for path, why in sorted(faults.items())), err=True)
+
+
 def _skipped(skipped: dict[Path, str]) -> Iterator[str]:
     by_reason = defaultdict(list)
     for path, why in skipped.items():
-        by_reason[why].append(str(path))
+        by_reason[why].append(path)
     for why, names in by_reason.items():
-        more = f" and {len(names) - NAMES_SHOWN:,} more" * (len(names) > NAMES_SHOWN)
-        yield f"Skipped, as {why}: {', '.join(names[:NAMES_SHOWN])}{more}"
+        yield f"Skipped, as {why}: {_some(names)}"
 
 
 def summary(run: "Summary") -> None:
     """Print the table of a folder's run, and list every fault."""
     further = [f"And {run.further_notices:,} more notices."] * bool(run.further_notices)
     echo(run.notices + further, err=True)
-    left = (f"{what} ({_counted(n, 'recording')})" for what, n in run.left_behind.most_common())
+    left = _left_behind(run.left_behind)
     echo([*_skipped(run.skipped), *_table(run), *contents(run.events, run.comments, left)])
     if microvolts := run.worst[0]:
         echo([f"Worst 100 ms: {microvolts:.3g} uV RMS, in {run.worst[1]}"])
-    echo((f"Faulty: {path}: {why}" for path, why in sorted(run.faults.items())), err=True)
+    _faults(run.faults)
+
+
+def findings(found: "Findings", compared: bool) -> None:
+    """Print what a check found, what it could not check, and every fault."""
+    counts = {"Intact": found.intact, "Compared": found.compared, "Faulty": len(found.faults)}
+    if not compared:
+        del counts["Compared"]
+    echo(_skipped(found.skipped))
+    echo(f"{label:12}{count:9,}" for label, count in counts.items())
+    echo([*contents(0, 0, _left_behind(found.left_behind)), *_unchecked(found)])
+    _faults(found.faults)
+
+
+def _unchecked(found: "Findings") -> Iterator[str]:
+    if found.unlisted:
+        yield (
+            f"No manifest covers {_counted(found.unlisted, 'file')}. Their own checksums show "
+            "damage, but only --against can show a missing, stray or swapped file."
+        )
+    if found.without_settings:
+        yield (
+            f"No journal gives the options of {_counted(found.without_settings, 'file')}. Leads, "
+            "annotations or comments that they lack are listed as left behind, and are no fault."
+        )
+    if found.without_source:
+        yield f"Not compared, as they have no source: {_some(found.without_source)}"

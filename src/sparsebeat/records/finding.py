@@ -1,13 +1,21 @@
 """Finds the recordings among files and folders, and the files that each is read from."""
 
-import os
-from collections.abc import Iterable, Iterator
+import re
+from collections.abc import Container, Iterable, Iterator
 from contextlib import contextmanager, suppress
+from functools import cache
 from pathlib import Path
 from typing import NamedTuple
 
 from sparsebeat.errors import InputError
-from sparsebeat.records.formats.kinds import READ, SUFFIXES, Kind, identify, unread_by_name
+from sparsebeat.records.formats.kinds import (
+    READ,
+    SUFFIXES,
+    Kind,
+    UnreadRecordingError,
+    identify,
+    unread_by_name,
+)
 from sparsebeat.records.formats.wfdb_annotators import find_annotators
 from sparsebeat.records.formats.wfdb_header import accepted_name, read_header
 from sparsebeat.records.formats.wfdb_reader import wfdb_files
@@ -15,10 +23,21 @@ from sparsebeat.records.formats.xml_guard import check_xml
 from sparsebeat.records.notices import notice
 from sparsebeat.records.text.layout import find_layout
 from sparsebeat.records.text.lines import NoSamplesError
+from sparsebeat.records.trees import walk
 
 _CATALOGUES = {"RECORDS", "ANNOTATORS", "SHA256SUMS.txt"}
 """Files in PhysioNet's folders that might pass for columns of numbers."""
 _REASONS_SHOWN = 10
+_SMALLEST_TABLE = 1000
+"""In bytes. A smaller file of numbers, such as a version, is a recording only by its extension."""
+_APPLE_DOUBLE = b"\0\5\x16\7"
+"""macOS keeps the attributes of `a.edf` in a file `._a.edf` that starts so."""
+_HOLD_SAMPLES = {
+    ".dat": "it is a signal file, but no WFDB header (.hea) names it",
+    **dict.fromkeys([".ecg", ".ekg"], "it is an ECG by its name, in no format that is read"),
+    ".sbv": "it is a verbatim file, which is no recording until it is decompressed",
+}
+_PACKED = (".gz", ".bz2", ".xz", ".zst", ".zip")
 
 
 class Survey(NamedTuple):
@@ -27,6 +46,17 @@ class Survey(NamedTuple):
     recordings: list[Path]
     skipped: dict[Path, str]
     """Every other file, with the reason."""
+
+
+class Classes(NamedTuple):
+    """Some files by what they are. Each is in a recording, or in one of the other two."""
+
+    recordings: dict[Path, list[Path]]
+    """The file to open, with all the recording's files."""
+    unread: dict[Path, str]
+    """The files that hold samples which cannot be read, with the reason."""
+    skipped: dict[Path, str]
+    """The files that hold no recording, with the reason."""
 
 
 def find_recordings(paths: Iterable[str | Path]) -> list[Path]:
@@ -49,31 +79,61 @@ def find_recordings(paths: Iterable[str | Path]) -> list[Path]:
 def survey(paths: Iterable[str | Path]) -> Survey:
     """Return one path for each recording among some files and below some folders.
 
-    A WFDB record is given by its header, and not by its segments. A recording with a fault stays
-    in, so that reading it names the fault.
+    A WFDB record is given by its header, and not by its segments. A recording that links give
+    several names counts once, and hidden files are skipped. A recording with a fault stays in, so
+    that reading it names the fault.
     """
-    found: dict[Path, Path] = {}
+    files: list[Path] = []
     named = set()
     skipped: dict[Path, str] = {}
     for path in map(Path, paths):
         if path.is_dir():
-            files = list(_files_below(path, skipped))
+            tree = walk(path, _why_hidden)
+            files += tree.files
+            skipped |= tree.unread
         else:
-            files = [locate(path)]
-            named.add(files[0].resolve())
-        for file in files:
-            found.setdefault(file.resolve(), file)
-    for header in [file for file in found.values() if _is_header(file)]:
+            files.append(locate(path))
+            named.add(files[-1])
+    found = classify(files, named)
+    parts = {part.resolve() for own in found.recordings.values() for part in own[1:]}
+    distinct: dict[Path, Path] = {}
+    # A header's annotations are beside the file itself, and seldom beside a link to it.
+    for path in sorted(found.recordings, key=Path.is_symlink):
+        distinct.setdefault(path.resolve(), path)
+    chosen = {path for real, path in distinct.items() if real not in parts}
+    recordings = [path for path in found.recordings if path in chosen]
+    return Survey(recordings, skipped | found.unread | found.skipped)
+
+
+def classify(files: Iterable[Path], named: Container[Path] = ()) -> Classes:
+    """Tell what each file is. One that the user has `named` may be a table with any extension.
+
+    A file is part of a record only if reading that record reads all of it. So a segment with
+    annotations of its own is a recording too.
+    """
+    own = {file: files_of(file) for file in files}
+    parts: set[Path] = set()
+    for whole in map(set, own.values()):
+        parts.update(f for f in whole if set(own.get(f, [f])) < whole and not _is_whole_format(f))
+    parts_resolved = cache(lambda: {part.resolve() for part in parts})
+    found = Classes({}, {}, {})
+    for file in (file for file in own if file not in parts):
+        if not (refusal := _refusal(file, file in named)):
+            found.recordings[file] = own[file]
+        elif isinstance(refusal, UnreadRecordingError) and file.resolve() not in parts_resolved():
+            found.unread[file] = str(refusal)
+        else:
+            found.skipped[file] = str(refusal)
+    return found
+
+
+def files_of(path: Path, annotations: bool = True) -> list[Path]:
+    """Return a recording's file, and then those of its other files that are there."""
+    files = [path]
+    if _is_header(path):
         with suppress(InputError, OSError):
-            for part in set(_parts(header)) - {header}:
-                found.pop(part.resolve(), None)
-    recordings = []
-    for real, file in found.items():
-        if why := _why_no_recording(file, real in named):
-            skipped[file] = why
-        else:
-            recordings.append(file)
-    return Survey(recordings, skipped)
+            files.extend(_parts(path, annotations))
+    return list(dict.fromkeys(files))
 
 
 def source_files(path: str | Path, annotations: bool = False) -> list[Path]:
@@ -93,7 +153,7 @@ def locate(name: str | Path) -> Path:
     path = Path(name)
     with naming(path):
         candidates = [path, Path(f"{path}.hea")]
-        if path.is_file() and not _stands_alone(path):
+        if path.is_file() and _belongs_to(path.with_suffix(".hea"), path):
             candidates.insert(0, path.with_suffix(".hea"))
         if path.name not in ("", "..") and path.suffix.lower() in ("", ".hea", ".dat"):
             candidates.append(path.with_name(f"{accepted_name(path.stem)}.hea"))  # as it is written
@@ -130,58 +190,77 @@ def _is_header(path: Path) -> bool:
     return SUFFIXES.get(path.suffix.lower()) is Kind.WFDB
 
 
-def _stands_alone(path: Path) -> bool:
-    """Tell a recording from a part of the WFDB record of its name, which a .mat file may be."""
-    kind = SUFFIXES.get(path.suffix.lower())
-    if kind is Kind.MATLAB:
-        with suppress(InputError, OSError):
-            header = read_header(path.with_suffix(".hea"))
-            return all(Path(signal.file).name != path.name for signal in header.signals)
-    return kind not in (None, Kind.MATLAB)
+def _is_whole_format(path: Path) -> bool:
+    """Tell by its extension a recording that holds more than a WFDB header could describe."""
+    return SUFFIXES.get(path.suffix.lower()) not in (None, Kind.WFDB, Kind.MATLAB)
 
 
-def _parts(path: Path, nested: bool = False) -> Iterator[Path]:
-    """Yield the files of a WFDB record that are there, even if others are not."""
+def _belongs_to(header: Path, path: Path) -> bool:
+    """Tell a part of the WFDB record of its name from a recording in its own right."""
+    if _is_header(path) or _is_whole_format(path) or not header.is_file():
+        return False
+    with suppress(InputError, OSError):
+        listed = (Path(signal.file).name for signal in read_header(header).signals)
+        return path.name in listed or _refusal(path, named=False) is not None
+    return True
+
+
+def _parts(path: Path, annotations: bool, nested: bool = False) -> Iterator[Path]:
     header = read_header(path)
-    yield from find_annotators(header, salvage=True, quiet=True)[0]
+    if annotations:
+        yield from find_annotators(header, salvage=True, quiet=True)[0]
     for name in dict.fromkeys(signal.file for signal in header.signals):
         with suppress(InputError):
             yield header.beside(name)
     for name in dict.fromkeys(name for name, _ in header.segments if not nested):
         with suppress(InputError):
             yield (segment := header.beside(f"{name}.hea"))
-            yield from _parts(segment, nested=True)
+            yield from _parts(segment, annotations=False, nested=True)
 
 
-def _files_below(folder: Path, skipped: dict[Path, str]) -> Iterator[Path]:
-    def unreadable(error: OSError) -> None:
-        skipped[Path(error.filename)] = f"it cannot be listed ({error.strerror})"
-
-    for parent, folders, names in os.walk(folder, onerror=unreadable):
-        for path in (Path(parent, name) for name in sorted(folders + names)):
-            if path.name.startswith((".", "__MACOSX")):
-                skipped[path] = "it is hidden"
-            elif path.is_file():
-                yield path
-            elif path.is_symlink() or not path.is_dir():
-                skipped[path] = "it is a link to a folder, or no regular file"
-        folders[:] = sorted(name for name in folders if Path(parent, name) not in skipped)
+def _why_hidden(path: Path) -> str | None:
+    return "it is hidden" if path.name.startswith((".", "__MACOSX")) else None
 
 
-def _why_no_recording(path: Path, named: bool) -> str | None:
-    """Return why a file is skipped. One that the user `named` may be a table with any name."""
+def _refusal(path: Path, named: bool) -> NoSamplesError | None:
+    """Return why a file is no recording that is read. One with a fault counts as a recording."""
     if path.name in _CATALOGUES:
-        return "it is a list of a database's files"
+        return NoSamplesError("it is a list of a database's files")
     try:
+        if path.name.startswith("._"):
+            with open(path, "rb") as file:
+                if file.read(len(_APPLE_DOUBLE)) == _APPLE_DOUBLE:
+                    return NoSamplesError("it holds another file's attributes for macOS")
         kind = kind_of(path)
         if kind is Kind.XML:
             check_xml(path, root_only=True)
         elif kind is Kind.TEXT:
-            if not named and path.suffix.lower() not in SUFFIXES:
-                return "it has the extension of no recording, and belongs to no WFDB header"
-            find_layout(path)
+            if named or any(name.suffix.lower() in SUFFIXES for name in (path, path.resolve())):
+                find_layout(path)
+            elif not _is_table_of_samples(path):
+                return _refusal_by_name(path)
     except NoSamplesError as error:
-        return str(error)
+        return error
     except (InputError, OSError):
         pass
     return None
+
+
+def _is_table_of_samples(path: Path) -> bool:
+    """Tell a table from a log: it has only numbers, or the lines above it speak of an ECG."""
+    with suppress(InputError):
+        if path.stat().st_size >= _SMALLEST_TABLE:
+            layout = find_layout(path)
+            return not layout.text or any(re.search(r"E[CK]G", line) for line in layout.preamble)
+    return False
+
+
+def _refusal_by_name(path: Path) -> NoSamplesError:
+    if why := _HOLD_SAMPLES.get(path.suffix.lower()):
+        return UnreadRecordingError(why)
+    if (
+        path.suffix.lower() in _PACKED
+        and Path(path.stem).suffix.lower() in SUFFIXES | _HOLD_SAMPLES
+    ):
+        return UnreadRecordingError("it is packed by another program; unpack it first")
+    return NoSamplesError("it has the extension of no recording, and belongs to no WFDB header")

@@ -1,6 +1,7 @@
-"""What an average distortion hides: the error beat by beat, and beats lost or invented."""
+"""The distortion of a decoded lead: its average, its worst beat and its worst 100 ms."""
 
 import math
+from collections.abc import Iterator
 from typing import NamedTuple
 
 import numpy as np
@@ -50,21 +51,31 @@ def _worst_beat(original: Array, decoded: Array, fs: float) -> tuple[float, int]
     return float(errors.max()), int(peaks[whole[errors.argmax()]])
 
 
+def _pieces(original: Channel, decoded: IntArray) -> Iterator[tuple[int, Array, Array]]:
+    """Yield where each piece of a lead starts, and its original and decoded values."""
+    for start in range(0, len(decoded), PIECE):
+        x, y = (row[start : start + PIECE].astype(float) for row in (original.samples, decoded))
+        yield start, x, y
+
+
+def prds(original: Channel, decoded: IntArray) -> tuple[float, float]:
+    """Return a lead's PRD of raw ADC values and its PRDN; NaN where there is no denominator."""
+    error = sum(float(metrics.squared_error(x, y)) for _, x, y in _pieces(original, decoded))
+    energies = (reference_energy(original, centred) for centred in (False, True))
+    prd0, prdn = (100 * math.sqrt(error / energy) if energy else math.nan for energy in energies)
+    return prd0, prdn
+
+
 def distortion(original: Channel, decoded: IntArray) -> Distortion:
     """Measure a lead over the samples that are not missing, with little memory."""
-    error, largest, worst = 0.0, 0, (-1.0, 0)
-    for start in range(0, len(decoded), PIECE):
-        x, y = (
-            values[start : start + PIECE].astype(float) for values in (original.samples, decoded)
-        )
-        error += float(metrics.squared_error(x, y))
+    largest, worst = 0, (-1.0, 0)
+    for start, x, y in _pieces(original, decoded):
         largest = max(largest, int(metrics.max_error(x, y)))
         if original.is_ecg:
             x[x == original.sentinel] = np.nan
             beat, peak = _worst_beat(x, y, original.fs)
             worst = max(worst, (beat, start + peak))
-    energies = (reference_energy(original, centred) for centred in (False, True))
-    prd0, prdn = (100 * math.sqrt(error / energy) if energy else math.nan for energy in energies)
+    prd0, prdn = prds(original, decoded)
     if worst[0] < 0:
         return Distortion(prd0, prdn, largest, math.nan, math.nan)
     return Distortion(prd0, prdn, largest, worst[0], worst[1] / original.fs)

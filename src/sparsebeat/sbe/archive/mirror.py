@@ -1,68 +1,48 @@
 """Fills an output folder from a source folder, so that a run may stop at any moment.
 
-A job writes into a scratch folder, and its files are then moved into place. A journal notes a
-hash of the job's settings and of its files' sizes and times, and a later run skips the jobs whose
-hash is still the same. A job that the journal does not know is done again, and a file in its way
-is no fault if it has the very same bytes. So the journal saves time, and nothing rests on it.
+A job writes into a scratch folder, and its files are synced and then moved into place. The journal
+notes the job, and a later run skips it while its settings, sources and outputs are untouched. A job
+that the journal does not know is done again, and a file in its way is no fault if it is as good as
+a new one. So a lost journal costs only time.
 """
 
 import filecmp
-import hashlib
-import logging
 import os
 import shutil
+import unicodedata
 from collections import Counter
 from collections.abc import Callable, Iterator
 from contextlib import contextmanager, suppress
 from dataclasses import dataclass, field
-from logging.handlers import BufferingHandler
 from pathlib import Path
-from typing import NamedTuple, Protocol
+from tempfile import mkdtemp
+from typing import NamedTuple
 
+import filelock
+
+from sparsebeat._support.files import sha256
 from sparsebeat.errors import InputError
+from sparsebeat.records.trees import Stamp, stamp
 from sparsebeat.sbe.archive import pool
+from sparsebeat.sbe.archive.disk import require_unchanged, sync, sync_names
+from sparsebeat.sbe.archive.inventory import NOT_AS_LISTED, list_folder
+from sparsebeat.sbe.archive.jobs import Facts, Job, cause, collected_notices
+from sparsebeat.sbe.archive.journal import (
+    JOURNAL,
+    SCRATCH,
+    Entry,
+    JournalWriter,
+    read_journal,
+    settings_of,
+    short_hash,
+    stamps_of,
+)
+from sparsebeat.sbe.archive.manifest import MANIFEST, read_manifest, write_manifest
+from sparsebeat.sbe.archive.names import SBE, SBV
+from sparsebeat.sbe.archive.plans import Planner
 
-JOURNAL, SCRATCH = ".sparsebeat-journal", ".sparsebeat-partial"
 WRITTEN, ALREADY_DONE = "Written", "Already done"
 NOTICES_KEPT = 20
-
-
-class Facts(NamedTuple):
-    """What a job has to tell."""
-
-    events: int = 0
-    comments: int = 0
-    left_behind: tuple[str, ...] = ()
-    worst_uv: float = 0
-    """The RMS error of the worst 100 ms."""
-
-
-class Work(Protocol):
-    """What is done to a source. Its `repr` gives all its settings."""
-
-    def files(self, source: Path) -> list[Path]:
-        """Return the files that the result depends on."""
-
-    def make(self, source: Path, draft: Path) -> Facts:
-        """Write `draft`, and any other files beside it."""
-
-
-class Job(NamedTuple):
-    """`target` is the main file to make, from the output folder."""
-
-    work: Work
-    source: Path
-    target: Path
-
-
-@dataclass
-class Plan:
-    """The jobs for a folder, the folders to make even if they stay empty, and what has no job."""
-
-    jobs: list[Job] = field(default_factory=list)
-    folders: list[Path] = field(default_factory=list)
-    skipped: dict[Path, str] = field(default_factory=dict)
-    faults: dict[Path, str] = field(default_factory=dict)
 
 
 @dataclass
@@ -71,6 +51,8 @@ class Summary:
 
     skipped: dict[Path, str]
     faults: dict[Path, str]
+    notices: list[str]
+    further_notices: int = 0
     counts: Counter[str] = field(default_factory=Counter)
     bytes_in: Counter[str] = field(default_factory=Counter)
     bytes_out: Counter[str] = field(default_factory=Counter)
@@ -78,22 +60,42 @@ class Summary:
     comments: int = 0
     left_behind: Counter[str] = field(default_factory=Counter)
     worst: tuple[float, Path] = 0, Path()
-    notices: list[str] = field(default_factory=list)
-    further_notices: int = 0
+
+    def count(self, outcome: str, bytes_in: int, bytes_out: int) -> None:
+        """Count a finished job."""
+        self.counts[outcome] += 1
+        self.bytes_in[outcome] += bytes_in
+        self.bytes_out[outcome] += bytes_out
+
+    def note(self, source: Path, facts: Facts, notices: list[str]) -> None:
+        """Take in what a job has to tell."""
+        self.events += facts.events
+        self.comments += facts.comments
+        self.left_behind.update(facts.left_behind)
+        self.worst = max(self.worst, (facts.worst_uv, source))
+        room = max(NOTICES_KEPT - len(self.notices), 0)
+        for text in notices[:room]:
+            self.notices.append(f"{source}: {text.removeprefix(f'{source.name}: ')}")
+        self.further_notices += len(notices[room:])
 
 
 class _Task(NamedTuple):
     job: Job
+    stamps: dict[Path, Stamp]
+    """Of the job's files, from before they were read."""
     draft: Path
-    inputs: str
-    """The job, with its files' sizes and times from before they were read."""
-    size: int
+    existing: Path | None
+    """An output that is there already, and might be adopted."""
+    earlier: Entry | None
 
 
 class _Made(NamedTuple):
     facts: Facts
     notices: list[str]
-    fault: str
+    files: list[Path]
+    """The drafts, with the main one first; or the output that was adopted."""
+    digest: str
+    source_digest: str
 
 
 def check_apart(source: Path, output: Path) -> None:
@@ -101,44 +103,38 @@ def check_apart(source: Path, output: Path) -> None:
     if output.exists() and not output.is_dir():
         raise InputError(f"{output} is a file. The output for a folder is a folder.")
     for inner, outer in ((source, output), (output, source)):
-        places = [inner.resolve(), *inner.resolve().parents]
-        if outer.exists() and any(place.exists() and place.samefile(outer) for place in places):
+        real = Path(os.path.realpath(inner))
+        if outer.exists() and any(p.exists() and p.samefile(outer) for p in (real, *real.parents)):
             raise InputError(f"Neither of {source} and {output} may lie in the other.")
 
 
-def _cause(error: Exception) -> str:
-    if isinstance(error, OSError):
-        return f"{error.strerror or error}."
-    if isinstance(error, MemoryError):
-        return "It does not fit in memory."
-    # Another error's own words might quote the file.
-    return str(error) if isinstance(error, InputError) else f"Unforeseen {type(error).__name__}."
-
-
-@contextmanager
-def _collected_notices() -> Iterator[list[logging.LogRecord]]:
-    logger, handler = logging.getLogger("sparsebeat"), BufferingHandler(1 << 30)
-    logger.addHandler(handler)
-    logger.propagate, before = False, logger.propagate
+def _try_making(task: _Task) -> _Made | str:
+    """Return what a job made, or its fault."""
     try:
-        yield handler.buffer
-    finally:
-        logger.removeHandler(handler)
-        logger.propagate = before
+        return _make(task)
+    except Exception as error:
+        return cause(error, task.job.source).replace(f"{task.draft.parent}{os.sep}", "")
 
 
 def _make(task: _Task) -> _Made:
-    with _collected_notices() as notices:
-        try:
-            task.draft.parent.mkdir(exist_ok=True)
-            facts, fault = task.job.work.make(task.job.source, task.draft), ""
-        except Exception as error:
-            facts, fault = Facts(), _cause(error).replace(f"{task.draft.parent}{os.sep}", "")
-    return _Made(facts, [notice.getMessage() for notice in notices], fault)
-
-
-def _stamp(status: os.stat_result) -> tuple[int, int, int]:
-    return status.st_size, status.st_mtime_ns, status.st_ctime_ns
+    job, draft = task.job, task.draft
+    digests = [sha256(file) for file in job.files]
+    if job.digest not in (None, digests[0]):
+        raise InputError(f"{NOT_AS_LISTED} Decompress it alone to see what it holds.")
+    source_digest = short_hash(digests)
+    is_changed = task.earlier is not None and task.earlier.source_digest != source_digest
+    existing = None if is_changed else task.existing
+    with collected_notices() as notices:
+        if existing and (facts := job.work.adopt(job.source, existing)):
+            files = [existing]
+        else:
+            draft.parent.mkdir(exist_ok=True)
+            facts = job.work.make(job.source, draft)
+            files = [draft, *sorted(set(draft.parent.iterdir()) - {draft})]
+    require_unchanged(task.stamps)
+    for file in files:
+        sync(file)
+    return _Made(facts, notices, files, sha256(files[0]), source_digest)
 
 
 def _remove(path: Path) -> None:
@@ -149,131 +145,174 @@ def _remove(path: Path) -> None:
 
 
 class Mirror:
-    """One run. With `keep_journal`, a run after a finished one also skips what is done."""
+    """One run. An output that `is_archive` keeps its journal, and gets a manifest."""
 
-    def __init__(self, plan: Plan, output: Path, force: bool, keep_journal: bool) -> None:
-        self.plan, self.output, self.force = plan, output.resolve(), force
+    def __init__(self, planner: Planner, output: Path, force: bool, is_archive: bool) -> None:
+        self.planner, self.plan = planner, planner()
+        for link in self.plan.tree.links:
+            check_apart(link, output)
+        self.output, self.force, self.is_archive = output.resolve(), force, is_archive
         self.scratch = self.output / SCRATCH
-        self.journal = (self.output if keep_journal else self.scratch) / JOURNAL
-        self.summary = Summary(plan.skipped, dict(plan.faults))
-        self.taken: set[str] = set()
-        # A link in the source may lead into the output folder.
-        self.linked = {job.source.resolve() for job in plan.jobs if job.source.is_symlink()}
+        self.journal = (self.output if is_archive else self.scratch) / JOURNAL
+        self.summary = Summary(self.plan.skipped, dict(self.plan.faults), list(self.plan.notices))
+        self.entries: dict[Path, Entry] = {}
+        self.claimed: dict[str, list[Path]] = {}
 
     def run(self, workers: int, progress: Callable[[int], object]) -> Summary:
         """Do the jobs. `progress` hears of each one that is finished."""
-        done = self._prepare()
-        with open(self.journal, "a", encoding="ascii", buffering=1) as journal:
-            tasks = self._tasks(done, progress)
-            for task, made in pool.each(_make, tasks, max(min(workers, len(self.plan.jobs)), 1)):
-                with self._noting_faults(task.job.source):
-                    self._finish(task, made)
-                    journal.write(f"\n{self._entry(task.job, task.inputs)}")
-                _remove(task.draft.parent)
-                progress(1)
-        for folder in self.plan.folders:
-            with self._noting_faults(self.output / folder):
-                self._folder(folder)
-        if not self.summary.faults or self.journal.parent != self.scratch:
-            _remove(self.scratch)
+        with self._locked() as drafts:
+            self.entries = read_journal(self.journal)
+            self._do_jobs(drafts, min(workers, len(self.plan.jobs)), progress)
+            for folder in self.plan.folders:
+                with self._noting_faults(self.output / folder):
+                    self._folder(folder)
+            made = [*(job.target for job in self.plan.jobs), *self.plan.folders, Path(JOURNAL)]
+            sync_names(self.output / name for name in made if (self.output / name).parent.is_dir())
+            if self.is_archive:
+                with self._noting_faults(self.output / MANIFEST):
+                    self._update_manifest()
+                self._note_late_changes()
+            elif not self.summary.faults:
+                self.journal.unlink()
         return self.summary
 
-    def _prepare(self) -> set[str]:
-        """Clear what a stopped run left, and return its journal."""
-        for path in (self.scratch, self.journal):
+    @contextmanager
+    def _locked(self) -> Iterator[Path]:
+        """Keep other runs out, clear what a stopped one left, and yield a folder for drafts."""
+        lock = self.scratch / "lock"
+        for path in (self.scratch, self.journal, lock):
             if path.is_symlink():
                 path.unlink()
         self.scratch.mkdir(parents=True, exist_ok=True)
-        for path in set(self.scratch.iterdir()) - {self.journal}:
-            _remove(path)
-        with suppress(FileNotFoundError):
-            return set(self.journal.read_text("ascii", errors="replace").split())
-        return set()
+        try:
+            held = filelock.FileLock(lock).acquire(timeout=0)
+        except filelock.Timeout:
+            raise InputError(f"Another run is filling {self.output}. Wait for its end.") from None
+        with held:
+            for path in set(self.scratch.iterdir()) - {self.journal, lock}:
+                _remove(path)
+            yield (drafts := Path(mkdtemp(dir=self.scratch)))
+            _remove(drafts)
+            with suppress(OSError):  # Windows removes the lock's file only on its release.
+                lock.unlink()
+        with suppress(OSError):  # It stays if it holds a journal, or the next run's lock.
+            self.scratch.rmdir()
+            sync(self.output)
 
     @contextmanager
     def _noting_faults(self, source: Path) -> Iterator[None]:
         try:
             yield
         except (InputError, OSError) as error:
-            self.summary.faults[source] = _cause(error).removeprefix(f"Cannot read {source}: ")
+            self.summary.faults[source] = cause(error, source)
 
-    def _entry(self, job: Job, inputs: str) -> str | None:
-        with suppress(OSError):
-            text = f"{inputs} {_stamp((self.output / job.target).lstat())}"
-            return hashlib.sha256(text.encode()).hexdigest()[:24]
-        return None
+    def _do_jobs(self, drafts: Path, workers: int, progress: Callable[[int], object]) -> None:
+        with open(self.journal, "a", encoding="ascii") as file:
+            journal = JournalWriter(file)
+            for task, made in pool.each(_try_making, self._tasks(drafts, progress), workers):
+                with self._noting_faults(task.job.source):
+                    if not isinstance(made, _Made):
+                        raise InputError(made or pool.DIED)
+                    self.entries[task.job.target] = entry = self._finish(task, made)
+                    journal.add(task.job.target, entry)
+                _remove(task.draft.parent)
+                progress(1)
+        sync(self.journal)
 
-    def _tasks(self, done: set[str], progress: Callable[[int], object]) -> Iterator[_Task]:
+    def _tasks(self, drafts: Path, progress: Callable[[int], object]) -> Iterator[_Task]:
         """Yield the jobs that are still to do, and count the others."""
         for number, job in enumerate(self.plan.jobs):
             task = None
             with self._noting_faults(job.source):
-                files = job.work.files(job.source)
-                self.linked |= {file.resolve() for file in files if file.is_symlink()}
-                stamps = [_stamp(file.stat()) for file in files]
-                inputs = ascii((job.work, job.target.as_posix(), stamps))
-                size = sum(stamp[0] for stamp in stamps)
-                if self._entry(job, inputs) in done:
-                    self.taken.add(str(job.target))
-                    self._count(ALREADY_DONE, size, (self.output / job.target).stat().st_size)
-                else:
-                    task = _Task(job, self.scratch / str(number) / job.target.name, inputs, size)
+                task = self._task(job, drafts / str(number) / job.target.name)
             if task:
                 yield task
             else:
                 progress(1)
 
+    def _task(self, job: Job, draft: Path) -> _Task | None:
+        stamps = {file: self.plan.tree.files.get(file) or stamp(file) for file in job.files}
+        main, entry = self.output / job.target, self.entries.get(job.target)
+        is_alike = entry is None or entry.settings == settings_of(job.work)
+        is_done = entry and is_alike and entry.source_stamps == short_hash(stamps.values())
+        if not (entry and is_done and entry.is_untouched(main)):
+            return _Task(job, stamps, draft, main if is_alike and main.is_file() else None, entry)
+        folder = self._folder(job.target.parent)
+        outputs = [folder / name for name in (main.name, *entry.others)]
+        self._refuse_claimed(outputs)
+        self._claim(ALREADY_DONE, stamps, outputs)
+        return None
+
     def _folder(self, folder: Path) -> Path:
-        path = self.output / folder
-        real = Path(os.path.realpath(path))
+        real = Path(os.path.realpath(self.output / folder))
         if not real.is_relative_to(self.output) or real.is_relative_to(self.scratch):
             raise InputError(f"{folder} in the output folder leads out of it, or is in use.")
-        path.mkdir(parents=True, exist_ok=True)
-        return path
+        real.mkdir(parents=True, exist_ok=True)
+        return real
 
-    def _finish(self, task: _Task, made: _Made | None) -> None:
+    def _finish(self, task: _Task, made: _Made) -> Entry:
         """Move a job's files into place: all of them, or none if one is in the way."""
-        if not made:
-            raise InputError("The process ended on it, perhaps for lack of memory.")
-        if made.fault:
-            raise InputError(made.fault)
-        within = task.job.target.parent
-        folder = self._folder(within)
-        drafts = sorted(task.draft.parent.iterdir(), key=lambda draft: draft == task.draft)
-        size = sum(draft.stat().st_size for draft in drafts)
-        new = [draft for draft in drafts if self._needs_moving(draft, within / draft.name)]
-        self.taken.update(str(within / draft.name) for draft in drafts)
-        for draft in new:
-            draft.replace(folder / draft.name)
-        self._count(WRITTEN if new else ALREADY_DONE, task.size, size)
-        self._note(task.job.source, made)
+        folder = self._folder(task.job.target.parent)
+        outputs = [folder / file.name for file in made.files]
+        self._refuse_claimed(outputs)
+        moves = [pair for pair in zip(made.files, outputs, strict=True) if self._is_new(*pair)]
+        for draft, output in reversed(moves):  # The main file comes last, to mark them whole.
+            draft.replace(output)
+        for kept in set(outputs) - {output for _, output in moves}:
+            sync(kept)
+        self._claim(WRITTEN if moves else ALREADY_DONE, task.stamps, outputs)
+        self.summary.note(task.job.source, made.facts, made.notices)
+        sources = made.source_digest, short_hash(task.stamps.values())
+        others = [output.name for output in outputs[1:]]
+        return Entry(settings_of(task.job.work), others, made.digest, *sources, stamps_of(outputs))
 
-    def _needs_moving(self, draft: Path, name: Path) -> bool:
-        path = self.output / name
-        if str(name) in self.taken:
-            raise InputError(f"Another file has already become {name}.")
-        if not os.path.lexists(path):
+    def _is_new(self, draft: Path, output: Path) -> bool:
+        if not os.path.lexists(output):
             return True
-        if path.is_file() and filecmp.cmp(draft, path, shallow=False):
+        if output.is_file() and (draft.samefile(output) or filecmp.cmp(draft, output, False)):
             return False
-        if path.resolve() in self.linked:
-            raise InputError(f"{name} in the output folder is one of the sources.")
         if not self.force:
+            name = output.relative_to(self.output)
             raise InputError(f"{name} exists with other content. Use --force to replace it.")
         return True
 
-    def _count(self, outcome: str, bytes_in: int, bytes_out: int) -> None:
-        self.summary.counts[outcome] += 1
-        self.summary.bytes_in[outcome] += bytes_in
-        self.summary.bytes_out[outcome] += bytes_out
+    def _refuse_claimed(self, outputs: list[Path]) -> None:
+        """Keep two jobs from one file, also where the disk takes `A` and `a` for one name."""
+        for output in outputs:
+            if output.exists() and any(map(output.samefile, self.claimed.get(_folded(output), []))):
+                raise InputError(f"Another file has become {output.relative_to(self.output)}.")
 
-    def _note(self, source: Path, made: _Made) -> None:
-        summary = self.summary
-        summary.events += made.facts.events
-        summary.comments += made.facts.comments
-        summary.left_behind.update(made.facts.left_behind)
-        summary.worst = max(summary.worst, (made.facts.worst_uv, source))
-        room = NOTICES_KEPT - len(summary.notices)
-        for text in made.notices[:room]:
-            summary.notices.append(f"{source}: {text.removeprefix(f'{source.name}: ')}")
-        summary.further_notices += len(made.notices[room:])
+    def _claim(self, outcome: str, sources: dict[Path, Stamp], outputs: list[Path]) -> None:
+        for output in outputs:
+            self.claimed.setdefault(_folded(output), []).append(output)
+        bytes_in = sum(size for size, *_ in sources.values())
+        self.summary.count(outcome, bytes_in, sum(output.stat().st_size for output in outputs))
+
+    def _update_manifest(self) -> None:
+        """Add to the manifest. It keeps the files of earlier runs, even those that have gone."""
+        known = {
+            name: entry.digest
+            for name, entry in self.entries.items()
+            if entry.is_untouched(self.output / name)
+        }
+        if (self.output / MANIFEST).is_file():
+            earlier = read_manifest(self.output)
+        else:
+            files = (file.relative_to(self.output) for file in list_folder(self.output).files)
+            unknown = (name for name in files if name.suffix in (SBE, SBV) and name not in known)
+            earlier = {name: sha256(self.output / name) for name in unknown}
+        write_manifest(self.output, earlier | known, self.scratch)
+
+    def _note_late_changes(self) -> None:
+        """Fault the sources that have come or changed since the run began."""
+        before, now = self.plan.tree, list_folder(self.plan.source)
+        if now != before:
+            plan = self.planner()
+            changed = {f for f, state in plan.tree.files.items() if state != before.files.get(f)}
+            late = [job.source for job in plan.jobs if changed.intersection(job.files)]
+            faults = dict.fromkeys(late, "It came or changed during the run. Run it again.")
+            self.summary.faults = faults | plan.faults | self.summary.faults
+
+
+def _folded(path: Path) -> str:
+    return unicodedata.normalize("NFC", str(path)).casefold()

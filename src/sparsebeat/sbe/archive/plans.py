@@ -1,85 +1,91 @@
 """Which file of a folder becomes which: the jobs of compressing and of restoring a tree."""
 
-import os
-from collections.abc import Iterator
-from dataclasses import dataclass
+from collections.abc import Callable
+from dataclasses import dataclass, field
 from pathlib import Path
 
 from sparsebeat.errors import InputError
-from sparsebeat.records.formats.wfdb_header import accepted_name
-from sparsebeat.records.reading import survey
-from sparsebeat.sbe.archive import verbatim
-from sparsebeat.sbe.archive.mirror import JOURNAL, SCRATCH, Facts, Job, Plan
-from sparsebeat.sbe.archive.recordings import Compression, Restoration
-
-SUFFIX = ".sbe"
-WRITTEN_FORMATS = (".edf", ".bdf", ".csv")
-OTHER_TEXT = (".tsv", ".txt", ".asc")
+from sparsebeat.records.finding import classify, locate
+from sparsebeat.records.trees import Tree
+from sparsebeat.sbe.archive.inventory import as_faults, list_folder, take_inventory
+from sparsebeat.sbe.archive.jobs import Job, Work
+from sparsebeat.sbe.archive.names import SBE, SBV, distinct, restored_name, stored_names
+from sparsebeat.sbe.archive.restoration import Restoration
+from sparsebeat.sbe.archive.verbatim import Storing, Unpacking
 
 
-@dataclass(frozen=True)
-class Storing:
-    """Turns any file into an .sbv file."""
+@dataclass
+class Plan:
+    """What to do with a folder. Each entry of its tree is in a job, skipped, or a fault."""
 
-    fast: bool
-
-    def files(self, source: Path) -> list[Path]:
-        return [source]
-
-    def make(self, source: Path, draft: Path) -> Facts:
-        verbatim.store(source, draft, self.fast)
-        return Facts()
-
-
-@dataclass(frozen=True)
-class Unpacking:
-    """Turns an .sbv file into its original."""
-
-    def files(self, source: Path) -> list[Path]:
-        return [source]
-
-    def make(self, source: Path, draft: Path) -> Facts:
-        with open(draft, "wb") as file:
-            verbatim.restore(source, file.write)
-        return Facts()
+    source: Path
+    tree: Tree
+    faults: dict[Path, str]
+    jobs: list[Job] = field(default_factory=list)
+    folders: list[Path] = field(default_factory=list)
+    """Those to make even if they stay empty, from the output folder."""
+    skipped: dict[Path, str] = field(default_factory=dict)
+    notices: list[str] = field(default_factory=list)
 
 
-def compressing(folder: Path, work: Compression) -> Plan:
-    """Plan `100.hea` as `100.sbe`, and any other recording `a.edf` as `a.edf.sbe`."""
-    recordings, skipped = survey([folder])
-    if not recordings:
+Planner = Callable[[], Plan]
+"""Plans a folder as it is now."""
+
+
+def compressing(folder: Path, work: Work) -> Plan:
+    """Plan an .sbe file for each recording."""
+    tree = list_folder(folder)
+    found = classify(tree.files)
+    plan = Plan(folder, tree, as_faults(tree.unread | found.unread), skipped=found.skipped)
+    if not found.recordings and not plan.faults:
         raise InputError(f"Found no recording in {folder}. --verbatim takes any files.")
-    plan = Plan(skipped=skipped)
-    for path in recordings:
-        name = path.stem if path.suffix.lower() == ".hea" else path.name
-        plan.jobs.append(Job(work, path, path.relative_to(folder).with_name(name + SUFFIX)))
+    for path, name in stored_names(found.recordings, tree.folders).items():
+        if _opens_another(path):
+            plan.faults[path] = "It cannot be told from the WFDB record of its name."
+        else:
+            plan.jobs.append(Job(work, found.recordings[path], name.relative_to(folder)))
     return plan
+
+
+def _opens_another(path: Path) -> bool:
+    try:
+        return locate(path) != path
+    except InputError:
+        return False  # Reading it will name the cause.
 
 
 def storing(folder: Path, fast: bool) -> Plan:
     """Plan every file `a` as `a.sbv`."""
-    plan, work = Plan(), Storing(fast)
-    for path in _files(folder, plan):
-        name = path.name + verbatim.SUFFIX
-        plan.jobs.append(Job(work, path, path.relative_to(folder).with_name(name)))
-    return plan
+    tree, work = list_folder(folder), Storing(fast)
+    jobs = [Job(work, [f], f.relative_to(folder).with_name(f.name + SBV)) for f in tree.files]
+    folders = [path.relative_to(folder) for path in tree.folders]
+    return Plan(folder, tree, as_faults(tree.unread), jobs, folders)
 
 
 def restoring(folder: Path, work: Restoration, suffix: str | None = None) -> Plan:
     """Plan the way back for both. Recordings get the format of `suffix`, or else their own."""
-    plan = Plan()
-    for path in _files(folder, plan):
-        within = path.parent.relative_to(folder)
-        if path.suffix.lower() == SUFFIX:
-            plan.jobs.append(Job(work, path, within / _restored_name(path.stem, suffix)))
-        elif path.suffix == verbatim.SUFFIX and path.stem not in (".", ".."):
-            plan.jobs.append(Job(Unpacking(), path, within / path.stem))
-        elif path.name != JOURNAL:
+    inventory = take_inventory(folder)
+    plan = Plan(folder, inventory.tree, inventory.faults)
+    plan.folders = [path.relative_to(folder) for path in inventory.tree.folders]
+    wanted, verbatim = {}, {}
+    for path in inventory.files:
+        if path.suffix.lower() == SBE:
+            wanted[path] = restored_name(path, suffix)
+        elif path.suffix == SBV and path.stem not in (".", ".."):
+            verbatim[path] = path.with_name(path.stem)
+        else:
             plan.skipped[path] = "it is no .sbe or .sbv file"
-    if not plan.jobs:
+    if not wanted and not verbatim and not plan.faults:
         raise InputError(f"Found no .sbe or .sbv file in {folder}.")
-    if any(job.work is not work for job in plan.jobs):
+    if verbatim:
         refuse_changes(work, suffix)
+    names = distinct(wanted, {*verbatim.values(), *inventory.tree.folders})
+    for path, name in sorted((names | verbatim).items()):
+        digest = None if work.salvage else inventory.digests.get(path)
+        own: Work = Unpacking() if path in verbatim else work
+        plan.jobs.append(Job(own, [path], name.relative_to(folder), digest))
+        if name != wanted.get(path, name):
+            plan.notices.append(f"{path}: it becomes {name.name}, as {wanted[path].name} is taken")
     return plan
 
 
@@ -87,32 +93,3 @@ def refuse_changes(work: Restoration, suffix: str | None = None) -> None:
     """Raise `InputError` if options ask of a verbatim file what it cannot give."""
     if suffix or work != Restoration():
         raise InputError("A verbatim file comes back whole and as it was, or not at all.")
-
-
-def _restored_name(name: str, suffix: str | None) -> str:
-    own = Path(name).suffix.lower()
-    if suffix is None:
-        suffix = own if own in WRITTEN_FORMATS else ".csv" if own in OTHER_TEXT else ".hea"
-    if suffix == ".hea":
-        return accepted_name(name.replace(".", "_")) + suffix
-    return name if own == suffix else name + suffix
-
-
-def _files(folder: Path, plan: Plan) -> Iterator[Path]:
-    """Yield the files of a tree. Its folders, and what cannot be read as a file, go to `plan`."""
-
-    def unreadable(error: OSError) -> None:
-        plan.faults[Path(error.filename)] = f"It cannot be listed: {error.strerror}."
-
-    for parent, folders, names in os.walk(folder, onerror=unreadable):
-        if Path(parent) == folder and SCRATCH in folders:
-            folders.remove(SCRATCH)
-            plan.faults[folder / SCRATCH] = "The run that filled this folder has not finished."
-        folders.sort()
-        for path in (Path(parent, name) for name in folders + sorted(names)):
-            if path.is_file():
-                yield path
-            elif path.is_dir() and not path.is_symlink():
-                plan.folders.append(path.relative_to(folder))
-            else:
-                plan.faults[path] = "It is a link to a folder, or no regular file."

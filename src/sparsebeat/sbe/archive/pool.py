@@ -15,6 +15,7 @@ Result = TypeVar("Result")
 
 AHEAD = 3
 """The calls for each worker that are under way at once. Memory does not grow with the rest."""
+DIED = "The process ended on it, perhaps for lack of memory."
 
 
 def cores() -> int:
@@ -38,7 +39,7 @@ def each(
     function: Callable[[Item], Result], items: Iterable[Item], workers: int
 ) -> Iterator[tuple[Item, Result | None]]:
     """Yield each item with its result, in any order; with None if it takes its process down."""
-    if workers == 1:
+    if workers <= 1:
         yield from ((item, function(item)) for item in items)
         return
     waiting = iter(items)

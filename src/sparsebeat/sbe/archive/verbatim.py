@@ -11,7 +11,7 @@ import math
 import zlib
 from collections.abc import Callable, Iterator
 from contextlib import suppress
-from dataclasses import replace
+from dataclasses import dataclass, replace
 from pathlib import Path
 from typing import Any, BinaryIO
 
@@ -22,10 +22,10 @@ from sparsebeat.errors import InputError
 from sparsebeat.records.formats.wfdb_signals import FORMATS, pack, sentinel_of, unpack
 from sparsebeat.records.record import Record
 from sparsebeat.sbe import api
+from sparsebeat.sbe.archive.jobs import Facts
 from sparsebeat.sbe.archive.layouts import Layout, layout_of
 from sparsebeat.sbe.format.container import Fields, MalformedError, pack_number
 
-SUFFIX = ".sbv"
 MAGIC = b"\x89SBV\x01"
 END, STORED, DEFLATED, BZIP2, SAMPLES = range(5)
 PACKINGS = (16, 24, 32, 80, 212, 311)
@@ -33,6 +33,36 @@ PACKINGS = (16, 24, 32, 80, 212, 311)
 LARGEST_PART = 1 << 24
 SMALL = 1 << 14
 """Below so many bytes, a general coder may beat the codec and its header."""
+
+
+@dataclass(frozen=True)
+class Storing:
+    """Turns any file into an .sbv file."""
+
+    fast: bool
+
+    def make(self, source: Path, draft: Path) -> Facts:
+        store(source, draft, self.fast)
+        return Facts()
+
+    def adopt(self, source: Path, existing: Path) -> Facts | None:
+        """Accept any file that gives back the source's bytes."""
+        with suppress(InputError):
+            return Facts() if original_digest(existing) == sha256(source) else None
+        return None
+
+
+@dataclass(frozen=True)
+class Unpacking:
+    """Turns an .sbv file into its original."""
+
+    def make(self, source: Path, draft: Path) -> Facts:
+        with open(draft, "wb") as file:
+            restore(source, file.write)
+        return Facts()
+
+    def adopt(self, source: Path, existing: Path) -> None:
+        """Only the very same bytes are as good as a new file."""
 
 
 def store(source: Path, target: Path, fast: bool = False) -> None:
@@ -45,10 +75,15 @@ def store(source: Path, target: Path, fast: bool = False) -> None:
             kind, payload = min(_codings(data, layout, fast), key=lambda coding: len(coding[1]))
             output.write(b"".join(map(pack_number, (kind, len(data), len(payload)))) + payload)
         output.write(bytes([END]) + checksum.to_bytes(4, "big"))
-    digest = hashlib.sha256()
-    restore(target, digest.update)
-    if digest.hexdigest() != sha256(source):
+    if original_digest(target) != sha256(source):
         raise InputError("It did not come back byte for byte. Was it changed while it was read?")
+
+
+def original_digest(path: Path) -> str:
+    """Return the SHA-256 of the bytes that an .sbv file gives back."""
+    digest = hashlib.sha256()
+    restore(path, digest.update)
+    return digest.hexdigest()
 
 
 def restore(path: Path, write: Callable[[bytes], object]) -> int:

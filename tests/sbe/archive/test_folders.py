@@ -4,45 +4,12 @@ from dataclasses import replace
 
 import numpy as np
 import pytest
-from typer.testing import CliRunner
+from archives import RECORDINGS, contents, counts, run
 
 from sparsebeat import InputError, Record, compress, read_record, write_record
-from sparsebeat.cli.app import app
 from sparsebeat.records.annotations import Annotation, Annotator
-from sparsebeat.sbe.archive import recordings
-from sparsebeat.sbe.archive.mirror import JOURNAL
-
-RECORDINGS = ["a.hea", "a.edf", "deep/er/b.hea", "deep/c.csv"]
-
-
-def run(line, status=0):
-    words = line.split() + ["--jobs", "1"] * ("--jobs" not in line)
-    result = CliRunner().invoke(app, words, catch_exceptions=False)
-    assert result.exit_code == status, result.output
-    return result.output
-
-
-def counts(printed):
-    return {k: int(n) for k, n in re.findall(r"^(\w+)[ a-z]* +(\d+)", printed, re.M) if int(n)}
-
-
-def contents(folder):
-    return {p.relative_to(folder): p.is_file() and p.read_bytes() for p in folder.rglob("*")}
-
-
-@pytest.fixture
-def record(demo_record):
-    return Record("r", (replace(demo_record.channels[0], samples=demo_record.digital[:1800, 0]),))
-
-
-@pytest.fixture
-def tree(record, tmp_path, monkeypatch):
-    monkeypatch.chdir(tmp_path)
-    for name in RECORDINGS:
-        write_record(record, tmp_path / "in" / name)
-    (tmp_path / "in" / "empty").mkdir()
-    (tmp_path / "in" / "notes.md").write_text("words")
-    return tmp_path / "in"
+from sparsebeat.sbe.archive.compression import Compression
+from sparsebeat.sbe.archive.journal import JOURNAL
 
 
 def test_a_tree_comes_back_in_its_own_formats(tree, tmp_path):
@@ -70,6 +37,10 @@ def test_verbatim_gives_back_every_byte_and_warns(tree, tmp_path):
     assert contents(tmp_path / "out") == contents(tree)
     run("decompress packed/a.dat.sbv -o one")
     assert (tmp_path / "one").read_bytes() == (tree / "a.dat").read_bytes()
+    run("compress in/a.edf -o one.sbv --verbatim --fast")
+    run("check one.sbv --against in/a.edf")
+    with pytest.raises(InputError, match="several files"):
+        run("compress in/a.hea -o two.sbv --verbatim")
     for line in ("compress in -o p --verbatim --prdn 5", "decompress packed -o o --start 1"):
         with pytest.raises(InputError, match="verbatim"):
             run(line)
@@ -85,7 +56,7 @@ def test_a_faulty_recording_is_listed_and_stops_no_other(tree):
 
 
 def test_a_stopped_run_continues_without_doing_anything_twice(tree, tmp_path, monkeypatch):
-    make, made = recordings.Compression.make, []
+    make, made = Compression.make, []
 
     def stopping(self, source, draft):
         made.append(source)
@@ -94,12 +65,13 @@ def test_a_stopped_run_continues_without_doing_anything_twice(tree, tmp_path, mo
             raise KeyboardInterrupt
         return make(self, source, draft)
 
-    monkeypatch.setattr(recordings.Compression, "make", stopping)
+    monkeypatch.setattr(Compression, "make", stopping)
     run("compress in -o packed --fast", status=130)
     assert len(list(tmp_path.glob("packed/**/*.sbe"))) == 3  # The third is in the scratch folder.
     assert "has not finished" in run("decompress packed -o out", status=1)
     assert counts(run("compress in -o packed --fast")) == {"Written": 2, "Already": 2, "Skipped": 1}
     assert len(made) == 5
+    assert counts(run("check packed --against in")) == {"Intact": 4, "Compared": 4}
     assert [path.name for path in tmp_path.glob("packed/.*")] == [JOURNAL]
 
 
@@ -145,11 +117,3 @@ def test_no_name_in_a_file_and_no_link_leads_out_of_the_output(record, tmp_path,
     assert "leads out" in run("decompress in -o x/y/out --force", status=1)
     assert outside() == before
     assert read_record(out / "a").annotators
-
-
-def test_two_files_never_become_one(record, tmp_path, monkeypatch):
-    monkeypatch.chdir(tmp_path)
-    (tmp_path / "in").mkdir()
-    for name in ("a.txt.sbe", "a.txt.csv.sbe"):
-        (tmp_path / "in" / name).write_bytes(compress(record, lossless=True, fast=True))
-    assert "already become" in run("decompress in -o out --force", status=1)
