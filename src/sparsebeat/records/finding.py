@@ -20,9 +20,13 @@ from sparsebeat.records.formats.wfdb_annotators import find_annotators
 from sparsebeat.records.formats.wfdb_header import accepted_name, read_header
 from sparsebeat.records.formats.wfdb_reader import wfdb_files
 from sparsebeat.records.formats.xml_guard import check_xml
+from sparsebeat.records.leads import named_as_lead
 from sparsebeat.records.notices import notice
+from sparsebeat.records.text.labels import Role
 from sparsebeat.records.text.layout import find_layout
 from sparsebeat.records.text.lines import NoSamplesError
+from sparsebeat.records.text.preamble import describe
+from sparsebeat.records.text.reader import read_text
 from sparsebeat.records.trees import walk
 
 _CATALOGUES = {"RECORDS", "ANNOTATORS", "SHA256SUMS.txt"}
@@ -37,6 +41,8 @@ _HOLD_SAMPLES = {
     **dict.fromkeys([".ecg", ".ekg"], "it is an ECG by its name, in no format that is read"),
     ".sbv": "it is a verbatim file, which is no recording until it is decompressed",
 }
+_NO_SIGNAL = "it holds no signal"
+"""The text reader's refusal of a list starts so."""
 _PACKED = (".gz", ".bz2", ".xz", ".zst", ".zip")
 
 
@@ -236,7 +242,7 @@ def _refusal(path: Path, named: bool) -> NoSamplesError | None:
             check_xml(path, root_only=True)
         elif kind is Kind.TEXT:
             if named or any(name.suffix.lower() in SUFFIXES for name in (path, path.resolve())):
-                find_layout(path)
+                _refuse_list(path)
             elif not _is_table_of_samples(path):
                 return _refusal_by_name(path)
     except NoSamplesError as error:
@@ -244,6 +250,26 @@ def _refusal(path: Path, named: bool) -> NoSamplesError | None:
     except (InputError, OSError):
         pass
     return None
+
+
+def _refuse_list(path: Path) -> None:
+    """Raise `NoSamplesError` for prose, and for a list such as a database's patients or codes.
+
+    A list has a column of text, and none of times or of a lead. Any other table is a recording.
+    """
+    layout = find_layout(path)
+    if not layout.text or layout.clocks:
+        return
+    labels = describe(layout).labels
+    if any(label.role is Role.TIME or named_as_lead(label.name) for label in labels):
+        return
+    if all(labels[column].role is Role.PERSONAL for column in layout.numeric):
+        raise NoSamplesError(f"{_NO_SIGNAL}, only text and personal data")
+    try:
+        read_text(path)
+    except InputError as error:
+        if str(error).startswith(_NO_SIGNAL):
+            raise NoSamplesError(str(error)) from None
 
 
 def _is_table_of_samples(path: Path) -> bool:

@@ -142,6 +142,21 @@ def test_samples_that_cannot_be_stored_are_a_fault(tree):
     assert "in/deep/er/b.hea" not in faults("compress in -o packed --fast --salvage")
 
 
+def test_a_list_is_skipped_but_samples_beside_text_are_not(tree, record):
+    rng = random.Random(0)
+    tables = {
+        "patients": ["ID,Sex,Age", *(f'{n},"F\n","5{n}\n"' for n in range(9))],
+        "codes": [
+            "Acronym,Name,Code",
+            *(f"AF,some words,{rng.getrandbits(27)}" for _ in range(60)),
+        ],
+        "labelled": ["state,note,value", *(f"rest,fine,{x}" for x in record.digital[:, 0])],
+    }
+    for name, rows in tables.items():
+        (tree / f"{name}.csv").write_text("\n".join(rows) + "\n")
+    assert faults("compress in -o packed --fast").keys() == {"in/labelled.csv"}
+
+
 def test_a_file_that_breaks_its_promise_or_cannot_be_restored_is_a_fault(tree, monkeypatch):
     def refusing(*_):
         raise InputError("it does not fit.")
