@@ -22,7 +22,8 @@ from sparsebeat.records.formats.wfdb_reader import wfdb_files
 from sparsebeat.records.formats.xml_guard import check_xml
 from sparsebeat.records.leads import named_as_lead
 from sparsebeat.records.notices import notice
-from sparsebeat.records.text.labels import Role
+from sparsebeat.records.text.cells import split
+from sparsebeat.records.text.labels import Role, parse_label
 from sparsebeat.records.text.layout import find_layout
 from sparsebeat.records.text.lines import NoSamplesError
 from sparsebeat.records.text.preamble import describe
@@ -260,10 +261,14 @@ def _refuse_list(path: Path) -> None:
     layout = find_layout(path)
     if not layout.text or layout.clocks:
         return
-    labels = describe(layout).labels
+    # `describe` drops headings that seem wider than the rows, as where cells hold line breaks.
+    above = layout.preamble[-1] if layout.preamble else ""
+    headings = [parse_label(cell) for cell in split(above, layout.separator)]
+    labels = [*headings, *describe(layout).labels]
     if any(label.role is Role.TIME or named_as_lead(label.name) for label in labels):
         return
-    if all(labels[column].role is Role.PERSONAL for column in layout.numeric):
+    personal = {column for column, label in enumerate(headings) if label.role is Role.PERSONAL}
+    if len(headings) >= layout.width and personal.issuperset(layout.numeric):
         raise NoSamplesError(f"{_NO_SIGNAL}, only text and personal data")
     try:
         read_text(path)
