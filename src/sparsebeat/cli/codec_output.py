@@ -11,7 +11,7 @@ from typing import TYPE_CHECKING, Any
 
 import typer
 
-from sparsebeat._support.printable import printable
+from sparsebeat._support.terminal import printable
 
 if TYPE_CHECKING:
     from sparsebeat.records.record import Channel

@@ -8,7 +8,7 @@ from typing import Any, TextIO
 
 from typer.core import TyperCommand
 
-from sparsebeat._support.printable import printable
+from sparsebeat._support.terminal import printable
 
 LAYOUT = "\n\t"
 """The control characters that the commands' own text needs."""

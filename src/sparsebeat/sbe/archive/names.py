@@ -5,7 +5,7 @@ from collections.abc import Iterable, Sequence
 from itertools import count
 from pathlib import Path
 
-from sparsebeat._support.printable import printable
+from sparsebeat._support.terminal import printable
 from sparsebeat.errors import InputError
 from sparsebeat.records.formats.wfdb_header import accepted_name
 
