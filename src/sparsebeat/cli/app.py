@@ -3,12 +3,15 @@
 import gc
 import logging
 import sys
+import traceback
 from typing import Annotated
 
 import typer
 
 from sparsebeat import __version__
-from sparsebeat.cli import codec, compare, sensor, study
+from sparsebeat._support.terminal import printable
+from sparsebeat.cli import check, codec, compare, sensor, study
+from sparsebeat.cli.terminal import LAYOUT, PlainCommand, PlainFormatter
 from sparsebeat.errors import InputError
 
 app = typer.Typer(
@@ -27,6 +30,9 @@ app.command()(study.check_method)
 app.command()(codec.compress)
 app.command()(codec.decompress)
 app.command()(codec.info)
+app.command()(check.check)
+for command in app.registered_commands:
+    command.cls = PlainCommand
 
 
 def _print_version(asked: bool) -> None:
@@ -46,11 +52,15 @@ def _options(
 
 def main() -> None:
     """Run the command line."""
-    logging.basicConfig(format="%(message)s")
+    notices = logging.StreamHandler()
+    notices.setFormatter(PlainFormatter())
+    logging.basicConfig(handlers=[notices])
     logging.getLogger("sparsebeat._support.compiling").setLevel(logging.INFO)
     # Importing and compiling make millions of objects, and few cycles for the collector to find.
     gc.set_threshold(100_000)
     try:
         app()
     except (InputError, OSError) as error:
-        sys.exit(f"Error: {error}")
+        sys.exit(printable(f"Error: {error}", LAYOUT))
+    except Exception:
+        sys.exit(printable(traceback.format_exc().rstrip(), LAYOUT))
