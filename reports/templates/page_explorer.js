@@ -1,5 +1,5 @@
 {
-  const MM_A_SECOND = 25, MM_A_MICROVOLT = 0.01, SQUARE = 5;
+  const MM_PER_SECOND = 25, MM_PER_MICROVOLT = 0.01, SQUARE = 5;
   const byId = (id) => document.getElementById(id);
   const strips = JSON.parse(byId("strips").textContent);
   const choice = byId("choice").elements;
@@ -24,15 +24,15 @@
   const draw = (traces, fs) => {
     let top = 0;
     for (const [id, [values, extent]] of Object.entries(traces)) {
-      const high = Math.max(...extent) * MM_A_MICROVOLT, low = Math.min(...extent) * MM_A_MICROVOLT;
+      const high = Math.max(...extent) * MM_PER_MICROVOLT, low = Math.min(...extent) * MM_PER_MICROVOLT;
       const zero = SQUARE * (Math.ceil(high / SQUARE) + 1);
       const points = values.map((value, at) =>
-        `${((at * MM_A_SECOND) / fs).toFixed(2)} ${(zero - value * MM_A_MICROVOLT).toFixed(2)}`);
+        `${((at * MM_PER_SECOND) / fs).toFixed(2)} ${(zero - value * MM_PER_MICROVOLT).toFixed(2)}`);
       byId(id).setAttribute("transform", `translate(0 ${top})`);
       byId(id).querySelector("path").setAttribute("d", `M${points.join("L")}`);
       top += zero - SQUARE * Math.floor(low / SQUARE);
     }
-    const width = (traces.original[0].length * MM_A_SECOND) / fs;
+    const width = (traces.original[0].length * MM_PER_SECOND) / fs;
     byId("paper").setAttribute("viewBox", `0 0 ${width} ${top}`);
     byId("paper").style.setProperty("--true-width", `${width}mm`);
   };

@@ -1,19 +1,19 @@
 # The parts of the page, in order. Each section names its own as GROUP.
 diagnosis:
-  title: Keeping the diagnosis
-  about: An average error can hide an erased beat. Would a reader of the copy see the same thing?
+  title: Diagnostic fidelity
+  about: An average error can hide an erased beat. Would a cardiologist, or an algorithm, read the copy as the original?
 representing:
-  title: Representing
-  about: With the whole signal in hand, how few building blocks draw it?
+  title: Sparse representation
+  about: Given the whole signal, how few coefficients of a basis or dictionary approximate it?
 sampling:
-  title: Sampling
-  about: How few samples or sums need a device take in the first place?
+  title: Sampling and compressed sensing
+  about: How few samples or linear measurements must a sensor acquire?
 recovering:
-  title: Recovering
-  about: How well can a receiver rebuild the signal from few measurements?
+  title: Sparse recovery
+  about: How well can a decoder reconstruct the signal from few measurements?
 compressing:
-  title: Compressing
-  about: How small does a real file get, with every bit counted?
+  title: Compression
+  about: What bit rate does a codec reach, with all side information counted?
 other:
   title: Further experiments
   about: ""

@@ -14,7 +14,8 @@ from sparsebeat.study.data.dataset import Dataset, Entry
 from sparsebeat.study.report import blocks, style
 from sparsebeat.study.report.page import write_report
 from sparsebeat.study.report.section import write_section
-from sparsebeat.study.uncertainty import Spread
+from sparsebeat.study.settings import read_yaml
+from sparsebeat.study.uncertainty import Reading, Spread, over_readings
 
 ROOT = Path(__file__).parents[3]
 HOSTILE = "</script><img src=x onerror=alert(1)>"
@@ -22,6 +23,7 @@ CLAIMS = [
     {"id": "right", "paper": "polania", "published": 10, "central": "Ten will do."},
     {"id": "open", "paper": "polania", "published": 10},
     {"id": "wrong", "paper": "rebollo2018", "published": 10},
+    {"id": "turning", "paper": "tamboli2015", "published": 10, "central": "It depends."},
     {"id": "trivial", "paper": "rebollo2018", "uncounted": "it cannot fail."},
 ]
 # A calibration pulse: 1 mV for 0.2 s, from the first second on.
@@ -46,6 +48,9 @@ def build(run):
             "right": blocks.Measured(10),
             "open": blocks.Measured(10, "", Spread(5, 15, "seeds", "the seed")),
             "wrong": blocks.Measured(20),
+            "turning": blocks.Measured(
+                10, "", over_readings([Reading("level 4", 10), Reading("level 5", 20)])
+            ),
             "trivial": blocks.Measured(True),
         },
         blocks.Answer("About ten.", figure("answer")),
@@ -99,6 +104,12 @@ def test_the_first_screen_has_the_answer_and_its_figure_and_no_count_of_claims(p
     assert "Ten will do." in page.run("$('#paper-polania').innerText")
 
 
+def test_a_papers_summary_says_where_a_verdict_turns_on_the_reading(page):
+    summary = page.run("$('#paper-tamboli2015').innerText")
+    assert read_yaml(ROOT / "config/claims/papers.yaml")["tamboli2015"]["readings"] in summary
+    assert 'reproduced under "level 4", differs on changing to "level 5"' in summary
+
+
 def test_an_experiment_shows_one_figure_until_it_is_unfolded_or_printed(page):
     shown = "$$('#trial img').filter((image) => image.checkVisibility()).length"
     assert page.run(shown) == 1
@@ -136,9 +147,9 @@ def test_the_filters_and_the_links_into_folded_claims(page):
     page.run("$('#paper-polania a[href=\"#claim-right\"]').click()")
     assert len(page.run(SHOWN)) == len(CLAIMS)
     page.run("$('#filter [name=weight]').focus()")
-    for expected in (["claim-right"], ["claim-open", "claim-wrong"], ["claim-trivial"]):
+    for expected in (["right", "turning"], ["open", "wrong"], ["trivial"]):
         page.press("ArrowDown")
-        assert page.run(SHOWN) == expected
+        assert page.run(SHOWN) == [f"claim-{name}" for name in expected]
 
 
 def test_an_address_leads_into_a_folded_part(browser, report):
@@ -151,4 +162,4 @@ def test_claims_csv_has_the_range_after_the_released_columns(report):
     claims = pd.read_csv(report / "claims.csv", index_col="id")
     assert list(claims)[-4:] == ["note", "low", "high", "central"]
     assert claims.loc["open", ["verdict", "low", "high"]].tolist() == ["inconclusive", 5, 15]
-    assert claims["central"].tolist() == ["yes", "no", "no", "no"]
+    assert claims["central"].tolist() == ["yes", "no", "no", "yes", "no"]
