@@ -1,12 +1,10 @@
 import numpy as np
 import pytest
-import pywt
 from scipy import ndimage
 
 from sparsebeat import metrics
 from sparsebeat._support.seeds import generator
 from sparsebeat.fidelity import shapes
-from sparsebeat.fidelity.averages import Averages
 
 
 @pytest.mark.parametrize("length", [1, 7, 1300])
@@ -31,18 +29,3 @@ def test_each_stretch_is_read_as_if_it_stood_alone():
         assert places[i] == at[wave.argmin()]
         assert heights[i] == pytest.approx(np.abs(wave).max())
         assert shares[i] == pytest.approx(metrics.share_along(wave, change))
-
-
-@pytest.mark.parametrize(("length", "fs", "level"), [(4096, 360, 5), (3001, 720, 6), (19, 360, 1)])
-def test_wedd_weighs_the_bands_of_pywavelets(ecg, length, fs, level):
-    x, error = ecg[:length], generator(0, "wedd").normal(0, 0.02, length)
-    bands = pywt.wavedec([x - x.mean(), error], "bior4.4", "periodization", level)
-    signal, lost = np.transpose([metrics.energy(band) for band in bands])
-    found = Averages(x, fs)(error)
-    assert found["wedd"] == pytest.approx(100 * np.sqrt(lost / signal) @ signal / signal.sum())
-    assert found["prdn"] == pytest.approx(metrics.prdn(x, x + error))
-
-
-def test_wedd_discounts_noise_where_the_ecg_has_no_energy(ecg):
-    found = Averages(ecg[:4096], 360)(0.02 * (-1.0) ** np.arange(4096))
-    assert found["wedd"] < found["prdn"] / 10

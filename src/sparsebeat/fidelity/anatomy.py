@@ -9,7 +9,6 @@ from functools import cached_property
 import numpy as np
 
 from sparsebeat._support.arrays import Array, BoolArray, IntArray
-from sparsebeat.fidelity.averages import Averages
 from sparsebeat.fidelity.limits import Limits
 from sparsebeat.fidelity.shapes import (
     bumps_all_along,
@@ -54,11 +53,11 @@ class Anatomy:
         self.fast = smooth(self.signal, fs, FAST_SECONDS)
         self.spikes: IntArray = np.empty(0, dtype=np.int64)
         self.qrs_height: Array = np.empty(0)
+        self.usual_qrs = 0.0
+        """How far the median complex stands out, in the recording's lead that shows it best."""
         if len(self):
             self._find_waves()
             self._find_spikes()
-        self.tallest = self.qrs_height
-        """The height of each complex in the recording's lead that shows it best."""
 
     def __len__(self) -> int:
         return len(self.waves.peak)
@@ -75,6 +74,10 @@ class Anatomy:
 
         self.qrs = spans(waves.qrs_onset - margin, waves.qrs_end + margin).clip(0, final)
         self.qrs_height = np.ptp(self.fast[self.qrs], axis=1)
+        self.complexes = self.qrs[:, 0].copy(), self.qrs[:, -1].copy()
+        self.prominence = heights(self.fast, *self.complexes)
+        """How far each complex stands out from its chord. A sloping baseline adds nothing."""
+        self.usual_qrs = float(np.median(self.prominence))
         self.p = _stretches(waves.p_onset, waves.p_end)
         self.t = _stretches(waves.t_onset, waves.t_end)
         self.p_height, self.t_height = heights(self.slow, *self.p), heights(self.slow, *self.t)
@@ -92,7 +95,9 @@ class Anatomy:
         """The stretches from each T wave's end to the next beat, and after the last."""
         self.baseline_height = self.baseline_bumps(self.slow)
         self.between = np.ones(final + 1, dtype=bool)
-        self.between[self.qrs] = False
+        """The samples whose bumps do not reach into a complex."""
+        half = self.samples(BUMP_SECONDS)
+        self.between[spans(self.qrs[:, 0] - half, self.qrs[:, -1] + half).clip(0, final)] = False
 
     def baseline_bumps(self, slow: Array) -> Array:
         """Return the largest bump of a signal before each beat; for the last, also after it."""
@@ -161,11 +166,6 @@ class Anatomy:
         """The delineator's durations, also where cardiologists marked the waves."""
         waves = delineate(self.signal, self.fs, self.waves.peak) if self.marked else self.waves
         return waves.durations(self.fs)
-
-    @cached_property
-    def averages(self) -> Averages:
-        """What takes the average errors of a copy, over the samples that are known."""
-        return Averages(self.signal[self.known], self.fs)
 
     @cached_property
     def warps(self) -> Array:

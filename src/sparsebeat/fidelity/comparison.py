@@ -11,7 +11,7 @@ import numpy as np
 from sparsebeat._support.arrays import Array
 from sparsebeat.errors import InputError
 from sparsebeat.fidelity import grading
-from sparsebeat.fidelity.averages import Averages, over_pieces
+from sparsebeat.fidelity.averages import Piece, errors, over_pieces
 from sparsebeat.fidelity.judgement import STRIP_SECONDS, Place, strip_around
 from sparsebeat.fidelity.limits import LIMITS, NO_GRADE, Limits, reaches
 from sparsebeat.fidelity.pairing import paired_leads
@@ -37,7 +37,7 @@ class _Pair:
         scales = (millivolts_per_unit(_cut(original, at)) for at in _pieces(original, 1))
         self.scale = next(filter(None, scales), 1.0)
         self.findings: list[grading.Findings] = []
-        self.averages: list[tuple[Averages, dict[str, float]]] = []
+        self.averages: list[Piece] = []
 
     def millivolts(self, at: slice) -> list[Array]:
         return [self.scale * _cut(lead, at).physical for lead in (self.original, self.copy)]
@@ -74,9 +74,9 @@ def _judge(pairs: Sequence[_Pair], limits: Limits) -> None:
         for pair, judged in zip(pairs, original.judge(copies).leads, strict=True):
             times = own.start / fs, own.stop / fs, wider.start / fs
             pair.findings.append(judged.findings.within(*times))
-            known = judged.reference.known[own]
-            averages = Averages(judged.reference.signal[own][known], fs)
-            pair.averages.append((averages, averages(judged.error[own][known])))
+            if (known := judged.reference.known[own]).any():
+                x, error = judged.reference.signal[own][known], judged.error[own][known]
+                pair.averages.append(Piece(errors(x, error, fs), len(x), x.mean(), x.var()))
 
 
 def _worst(
@@ -94,7 +94,9 @@ def _worst(
     for index, seconds, cause, excess in named + sorted(beats, key=lambda beat: -beat[-1]):
         shown = (at == index and abs(p.seconds - seconds) < STRIP_SECONDS for at, p in chosen)
         if len(chosen) < WORST and not any(shown):
-            chosen.append((index, pairs[index].place(seconds, cause, float(excess))))
+            place = pairs[index].place(seconds, cause, float(excess))
+            if np.isfinite(place.original).sum() > 1:
+                chosen.append((index, place))
     return [(pairs[index].original.name, place) for index, place in chosen]
 
 
@@ -133,7 +135,7 @@ def compare(
     >>> copy = sparsebeat.Record.from_array(np.where(seconds // 1 == 4, 0, x), fs=500)
     >>> found = sparsebeat.compare(original, copy)
     >>> found.passes, found.grade, found.reason
-    (False, 'none', 'beat lost in signal 0 at 4.5 s (1 beat)')
+    (False, 'none', 'beat lost in ECG at 4.5 s (1 beat)')
     """
     reaches(NO_GRADE, grade)
     pairs = [_Pair(*leads) for leads in paired_leads(original, copy)]

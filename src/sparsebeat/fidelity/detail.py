@@ -10,26 +10,27 @@ import numpy as np
 
 from sparsebeat._support.arrays import Array, IntArray
 from sparsebeat.fidelity.anatomy import Anatomy
-from sparsebeat.fidelity.shapes import cells, smooth
+from sparsebeat.fidelity.shapes import cells, extended, smooth
 
 SLOW_RATE = 100
 """The error below 17 Hz is read at this rate in Hz, or a little more."""
 DRIFT_SECONDS = 0.15
 """What passes a Gaussian of this width, below about 1 Hz, is drift of the baseline."""
-GROUP, FEWEST = 16, 4
-"""So many beats are averaged, and no fewer than the second number."""
+GROUPS, FEWEST = {1: 16, -1: 8}, 4
+"""So many beats are averaged with equal and with alternating signs, and never fewer than four.
+
+An extra beat reverses the phase of alternans, so those groups are shorter.
+"""
 BEFORE_SECONDS, AFTER_SECONDS = 0.3, 0.7
 QRS_SECONDS = 0.06
 NOISE_SECONDS, SUSTAINED_SECONDS = 0.25, 3
-SLOW_GAIN = 2
-"""Below 17 Hz, a brief error may be only half as large."""
 SIGNIFICANT = 6
 """Gaussian noise reaches so many standard deviations once in 500 million samples."""
 
 
-def _groups(beats: IntArray) -> IntArray:
-    """Return consecutive beats in rows of GROUP. The last row may overlap the one before."""
-    size = min(GROUP, len(beats))
+def _groups(beats: IntArray, size: int) -> IntArray:
+    """Return consecutive beats in rows of that size. The last row may overlap the one before."""
+    size = min(size, len(beats))
     starts = np.minimum(np.arange(0, len(beats), size), len(beats) - size)
     return beats[starts[:, None] + np.arange(size)]
 
@@ -43,7 +44,7 @@ def _recurring(lead: Anatomy, error: Array, step: int, beats: IntArray, sign: in
     excess = np.zeros(-(-len(lead.signal) // second))
     if len(beats) < FEWEST:
         return excess
-    groups, limits = _groups(beats), lead.limits
+    groups, limits = _groups(beats, GROUPS[sign]), lead.limits
     size, peaks = groups.shape[1], lead.waves.peak[groups]
     before, after = (lead.samples(seconds) // step for seconds in (BEFORE_SECONDS, AFTER_SECONDS))
     padded = np.concatenate([np.zeros(before), error, np.zeros(after)], dtype=np.float32)
@@ -79,7 +80,7 @@ def _sustained(lead: Anatomy, slow: Array) -> Array:
     """Return for each second the excess of the RMS error in the seconds around it."""
     seconds = cells(slow, lead.samples(1))
     power = np.einsum("si,si->s", seconds, seconds) / seconds.shape[1]
-    around = np.pad(power, SUSTAINED_SECONDS // 2, "symmetric")
+    around = extended(power, SUSTAINED_SECONDS // 2)
     mean = np.convolve(around, np.full(SUSTAINED_SECONDS, 1 / SUSTAINED_SECONDS), "valid")
     return 1e3 * np.sqrt(mean) / lead.limits.sustained_uv
 
@@ -93,10 +94,12 @@ def detail_excess(lead: Anatomy, error: Array, slow: Array) -> dict[str, Array]:
     bands = (error, 1), (slow[::step], step)
     kinds = np.flatnonzero(lead.unlike), np.flatnonzero(~lead.unlike)
     repeated = [_recurring(lead, *band, beats, 1) for band in bands for beats in kinds]
-    slow_peaks = 1e3 * np.abs(cells(slow, lead.samples(1))).max(axis=1) / lead.limits.transient_uv
+    slow_peaks = 1e3 * np.abs(cells(slow, lead.samples(1))).max(axis=1)
     return {
         "repeated": np.max(repeated, axis=0),
         "alternating": _recurring(lead, *bands[1], np.arange(len(lead)), -1),
-        "transient": np.maximum(_transient(lead, error), SLOW_GAIN * slow_peaks),
+        "transient": np.maximum(
+            _transient(lead, error), slow_peaks / lead.limits.slow_transient_uv
+        ),
         "sustained": _sustained(lead, slow),
     }

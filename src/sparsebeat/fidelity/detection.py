@@ -21,7 +21,7 @@ BLOCK_SECONDS, BLOCKS = 2, 5
 """The noise is estimated in each block, and the usual height of a peak over so many."""
 QUIETEST = 0.2
 """The least noise that a lead is taken to have, in mV/s."""
-REFRACTORY_SECONDS, OWN_WAVES_SECONDS, OWN_WAVES = 0.18, 0.38, 0.55
+REFRACTORY_SECONDS, OWN_WAVES_SECONDS, OWN_WAVES = 0.18, 0.44, 0.5
 """A beat is the highest peak within the first time, and this share of any within the second."""
 ABOVE_NOISE, CLEAR, USUAL = 2.2, 3.5, 0.25
 """A beat stands so high above the noise, where the usual peak is clear, and has a share of that."""

@@ -185,8 +185,9 @@ def shares(lengths: Sequence[Array]) -> Array:
 
 
 def enough(beats: int, lengths: Sequence[Array], limits: Limits) -> bool:
-    """Tell whether an original has enough beats, in enough of its length, to be judged."""
-    return beats >= limits.fewest_beats and bool(shares(lengths)[0] >= limits.least_covered)
+    """Tell whether an original has enough beats, in enough of its signal, to be judged."""
+    covered, beatless, _ = shares(lengths).tolist()
+    return beats >= limits.fewest_beats and covered >= limits.least_covered * (covered + beatless)
 
 
 def coverage(leads: Sequence[Findings]) -> Array:

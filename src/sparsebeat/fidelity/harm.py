@@ -8,8 +8,9 @@ change as a multiple of its limit.
 
 import numpy as np
 
-from sparsebeat._support.arrays import Array
+from sparsebeat._support.arrays import Array, IntArray
 from sparsebeat.fidelity.anatomy import BUMP_SECONDS, SPIKE_SECONDS, Anatomy
+from sparsebeat.fidelity.limits import Limits
 from sparsebeat.fidelity.shapes import bumps, bumps_all_along, cells, shares_along, smooth
 from sparsebeat.fidelity.waves import FAST_SECONDS
 
@@ -38,14 +39,13 @@ def beat_excess(
     def beyond(wave: str, least: float, share: float, height: Array) -> Array:
         return changes[f"{wave}_uv"] / np.maximum(least, 1e3 * share * height)
 
-    def lost(wave: tuple[Array, Array], height: Array, smallest: float) -> Array:
-        gone = 1 + shares_along(lead.slow, slow, *wave) < limits.kept
-        return np.where(gone, 1e3 * height / smallest, 0)
+    def lost(wave: tuple[IntArray, IntArray], height: Array, smallest: float) -> Array:
+        return _wave_lost(-shares_along(lead.slow, slow, *wave), 1e3 * height / smallest, limits)
 
     # A fit to a low complex is at the mercy of noise, so the change must also be visible.
-    visible = changes["qrs_uv"] / limits.st_uv
-    vital = lead.qrs_height >= np.minimum(limits.smallest_qrs_uv / 1e3, lead.tallest)
-    shrunk = -shares_along(lead.fast, fast, *lead.qrs.T[[0, -1]].copy()) / (1 - limits.kept)
+    visible = changes["qrs_uv"] / (limits.qrs_uv / 2)
+    vital = lead.prominence >= min(limits.smallest_qrs_uv / 1e3, limits.kept * lead.usual_qrs)
+    shrunk = -shares_along(lead.fast, fast, *lead.complexes) / (1 - limits.kept)
     fallen, risen = _between_complexes(lead, slow)
     return {
         "lost": np.maximum(np.where(vital, shrunk, 0), fallen),
@@ -55,7 +55,7 @@ def beat_excess(
         "p_lost": lost(lead.p, lead.p_height, limits.smallest_p_uv),
         "p_changed": beyond("p", limits.p_uv, limits.p_share, lead.baseline_height),
         "st": np.abs(changes["st_uv"]) / limits.st_uv,
-        "qrs_width": np.abs(width) / limits.qrs_width_ms * vital,
+        "qrs_width": np.minimum(np.abs(width) / limits.qrs_width_ms, visible),
         "qrs": beyond("qrs", limits.qrs_uv, limits.qrs_share, lead.qrs_height),
         "t": np.maximum(
             beyond("t", limits.t_uv, limits.t_share, lead.t_height),
@@ -66,6 +66,17 @@ def beat_excess(
 
 def _largest(rows: Array) -> Array:
     return np.abs(rows).max(axis=1)
+
+
+def _wave_lost(share: Array, size: Array, limits: Limits) -> Array:
+    """Return the excess of waves that lost that share, and are `size` times the smallest.
+
+    A low wave cannot be told from a ripple of noise, but ripples go one at a time. So a wave
+    counts with its whole size if a neighbour has gone too, and alone only with what it has lost.
+    """
+    gone = np.where(share > 1 - limits.kept, size, 0)
+    beside = np.maximum(np.append(gone[1:], 0), np.append(0, gone[:-1]))
+    return np.maximum(gone * np.minimum(share, 1), np.minimum(gone, beside))
 
 
 def _between_complexes(lead: Anatomy, slow: Array) -> Array:

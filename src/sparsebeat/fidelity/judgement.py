@@ -10,7 +10,7 @@ from sparsebeat._support.arrays import Array, BoolArray
 from sparsebeat.errors import InputError
 from sparsebeat.fidelity import grading
 from sparsebeat.fidelity.anatomy import Anatomy
-from sparsebeat.fidelity.averages import over_leads
+from sparsebeat.fidelity.averages import errors, over_leads
 from sparsebeat.fidelity.detail import detail_excess
 from sparsebeat.fidelity.harm import beat_excess, pause_excess
 from sparsebeat.fidelity.limits import CAUSES, DURATIONS, STRETCH_CAUSES
@@ -134,8 +134,9 @@ class Judgement:
     @cached_property
     def averages(self) -> dict[str, float]:
         """`prdn`, `wedd`, `rms_uv`, `local_uv` (the worst 100 ms) and `max_uv`."""
-        known = self.reference.known
-        return self.reference.averages(self.error if known.all() else self.error[known])
+        lead = self.reference
+        known = slice(None) if lead.known.all() else lead.known
+        return errors(lead.signal[known], self.error[known], lead.fs)
 
     def tally(self, scale: float = 1) -> dict[str, Any]:
         """Return the lead as one row for `verdicts`; see `RecordJudgement.tally`."""

@@ -56,7 +56,7 @@ class Limits:
     smallest_t_uv: float = 100
     smallest_spike_uv: float = 200
     smallest_qrs_uv: float = 100
-    """Lower waves may be lost; a QRS complex only if another lead shows it higher."""
+    """Lower waves may be lost; a QRS complex only if it is under half of a usual one too."""
     beat_uv: float = 250
     """A deflection this high that comes or goes between complexes counts as a beat."""
     moved_ms: float = 5
@@ -84,11 +84,12 @@ class Limits:
     """IEC 60601-2-25's limits for the mean and the deviation, over records, of a change in ms."""
     repeated_uv: float = 25
     repeated_share: float = 0.02
-    transient_uv: float = 100
+    transient_uv: float = 200
+    slow_transient_uv: float = 50
     sustained_uv: float = 15
     fewest_beats: int = 3
     least_covered: float = 0.5
-    """With fewer beats, or with beats in less of the recording, there is too little to judge."""
+    """With fewer beats, or with beats in less of the signal, there is too little to judge."""
     records_share: float = 0.95
     """A method earns the grade that this share of the records earns."""
 

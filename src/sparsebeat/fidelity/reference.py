@@ -111,9 +111,9 @@ class Original:
         references = [
             Reference(x, fs, at, None, limits) for x, at in zip(leads, found, strict=True)
         ]
-        tallest = np.max([reference.qrs_height for reference in references], axis=0)
+        usual_qrs = max(reference.usual_qrs for reference in references)
         for reference in references:
-            reference.tallest = tallest
+            reference.usual_qrs = usual_qrs
         return cls(references)
 
     @classmethod

@@ -141,8 +141,9 @@ def shares_along(signal: Array, other: Array, first: IntArray, last: IntArray) -
 
 def cells(signal: Array, width: int) -> Array:
     """Return the signal in rows of `width` samples. The last is filled with its mirror image."""
-    missing = -len(signal) % width
-    return (np.pad(signal, (0, missing), "symmetric") if missing else signal).reshape(-1, width)
+    if missing := -len(signal) % width:
+        signal = np.append(signal, signal.take(-1 - np.arange(missing), mode="wrap"))
+    return signal.reshape(-1, width)
 
 
 def bumps_all_along(signal: Array, half: int) -> Array:
