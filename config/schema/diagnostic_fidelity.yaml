@@ -98,6 +98,10 @@ properties:
       smallest_p_uv: {$ref: "#/$defs/positive", description: A lower P wave may be lost.}
       smallest_t_uv: {$ref: "#/$defs/positive", description: A lower T wave may be lost.}
       smallest_spike_uv: {$ref: "#/$defs/positive", description: A lower spike is not taken for a pacemaker's.}
+      smallest_qrs_uv: {$ref: "#/$defs/positive", description: "A lower QRS complex may be lost from a lead, if it is also under half of a usual one."}
+      beat_uv: {$ref: "#/$defs/positive", description: A deflection this high that comes or goes between complexes counts as a beat.}
+      moved_ms: {$ref: "#/$defs/positive", description: How far one beat may move in time.}
+      pause_uv: {$ref: "#/$defs/positive", description: The height of a wave that may come or go in a stretch without beats.}
       p_uv: {$ref: "#/$defs/positive", description: The height of a wave that may come or go between beats.}
       p_share: {$ref: "#/$defs/fraction", description: "Or this share of the largest wave there, if that is more."}
       qrs_uv: {$ref: "#/$defs/positive", description: The error allowed within the QRS complex.}
@@ -106,14 +110,24 @@ properties:
       st_uv: {$ref: "#/$defs/positive", description: How far the ST level may move.}
       t_uv: {$ref: "#/$defs/positive", description: The error allowed within the T wave.}
       t_share: {$ref: "#/$defs/fraction", description: "Or this share of its height, if that is more."}
-      harmed_per_thousand: {type: number, minimum: 0, description: "The harmed beats with which a method passes, of all and of the abnormal ones."}
+      harmed_per_thousand: {type: number, minimum: 0, description: "The harmed beats that a lead may have, of all and of the abnormal ones."}
+      run_beats: {$ref: "#/$defs/count", description: So many harmed beats among twice as many consecutive ones fail waves.}
+      gross: {type: number, minimum: 1, description: One beat that exceeds a limit so many times over fails waves.}
+      repeated_uv: {$ref: "#/$defs/positive", description: "For detail, the error allowed in the average of like beats, and its alternation from beat to beat."}
+      repeated_share: {$ref: "#/$defs/fraction", description: "Within the QRS complex, this share of its height if that is more."}
+      transient_uv: {$ref: "#/$defs/positive", description: "For detail, the largest error that may stand out from the noise."}
+      slow_transient_uv: {$ref: "#/$defs/positive", description: "For detail, the largest error between 1 and 17 Hz."}
+      sustained_uv: {$ref: "#/$defs/positive", description: "For detail, the RMS error between 1 and 17 Hz over any three seconds."}
+      fewest_beats: {$ref: "#/$defs/count", description: A recording with fewer beats is too little to judge.}
+      least_covered: {type: number, minimum: 0, maximum: 1, description: So is one with beats in less than this share of its signal.}
+      records_share: {type: number, exclusiveMinimum: 0, maximum: 1, description: A method earns the grade that this share of the recordings earns.}
       mean_ms:
-        description: The mean change allowed in each duration, over leads.
+        description: The change allowed in each duration, in most beats of one recording and in the mean over recordings.
         properties: &durations
           p: {$ref: "#/$defs/positive", description: For the P wave.}
           pr: {$ref: "#/$defs/positive", description: For the PR interval.}
           qrs: {$ref: "#/$defs/positive", description: For the QRS complex.}
           qt: {$ref: "#/$defs/positive", description: For the QT interval.}
       deviation_ms:
-        description: The standard deviation allowed in those changes.
+        description: The standard deviation allowed in those changes, over recordings.
         properties: *durations

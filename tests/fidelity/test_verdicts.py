@@ -6,7 +6,7 @@ import pandas as pd
 import pytest
 import yaml
 
-from sparsebeat.fidelity.limits import LIMITS, Limits
+from sparsebeat.fidelity.limits import LIMITS
 from sparsebeat.fidelity.reference import Reference
 from sparsebeat.fidelity.verdicts import earns, verdict, verdicts
 
@@ -68,4 +68,4 @@ def test_the_interval_is_over_patients_not_beats(tallies):
 
 def test_the_config_states_the_limits_that_compare_uses():
     config = yaml.safe_load((Path(__file__).parents[2] / "config/config.yaml").read_text("utf-8"))
-    assert asdict(Limits(**config["diagnostic_fidelity"]["limits"])) == asdict(LIMITS)
+    assert config["diagnostic_fidelity"]["limits"] == asdict(LIMITS)
