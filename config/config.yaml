@@ -343,13 +343,17 @@ diagnostic_fidelity:
     ludb: odd
     mitdb: [100, 102, 104, 106, 108, 111, 113, 115, 117, 119, 122, 124,
             200, 203, 207, 209, 212, 214, 217, 220, 222, 228, 231, 233]
-  # Fixed before any method went through the test, on LUDB's odd records and the codec's
-  # development half of MIT-BIH. docs/fidelity.md gives the source or the reason of each.
+  # These hold for the whole study. They were fixed on the development data, with the controls and
+  # the codec's copies in view. docs/fidelity.md gives the source or the reason of each.
   limits:
     kept: 0.5
     smallest_p_uv: 40
     smallest_t_uv: 100
     smallest_spike_uv: 200
+    smallest_qrs_uv: 100
+    beat_uv: 250
+    moved_ms: 5
+    pause_uv: 75
     p_uv: 50
     p_share: 0.5
     qrs_uv: 100
@@ -359,8 +363,18 @@ diagnostic_fidelity:
     t_uv: 100
     t_share: 0.25
     harmed_per_thousand: 10
+    run_beats: 3
+    gross: 3
     mean_ms: {p: 10, pr: 10, qrs: 10, qt: 25}
     deviation_ms: {p: 15, pr: 10, qrs: 10, qt: 30}
+    repeated_uv: 25
+    repeated_share: 0.02
+    transient_uv: 200
+    slow_transient_uv: 50
+    sustained_uv: 15
+    fewest_beats: 3
+    least_covered: 0.5
+    records_share: 0.95
 
 # The link and the conditions were fixed beforehand, and the routes' settings on training patients.
 sensor_design:

@@ -13,6 +13,7 @@ if TYPE_CHECKING:
     from sparsebeat.decoders.receiver import Receiver
     from sparsebeat.decoders.registry import recover
     from sparsebeat.errors import InputError
+    from sparsebeat.fidelity.comparison import compare
     from sparsebeat.methods import Recovery
     from sparsebeat.records.demo import demo_record
     from sparsebeat.records.reading import read_record
@@ -28,6 +29,7 @@ __all__ = [
     "Receiver",
     "Record",
     "Recovery",
+    "compare",
     "compress",
     "decompress",
     "demo_record",
@@ -48,6 +50,7 @@ _HOMES = {
     "Receiver": "decoders.receiver",
     "Record": "records.record",
     "Recovery": "methods",
+    "compare": "fidelity.comparison",
     "compress": "sbe.api",
     "decompress": "sbe.api",
     "demo_record": "records.demo",
