@@ -4,6 +4,11 @@ properties:
     description: Minutes taken from the start of each record; null for all of it.
     type: [number, "null"]
     exclusiveMinimum: 0
+  whole_files:
+    description: The settings at which the beat codec also writes each record whole, with all its channels and annotations.
+    type: array
+    items: {enum: [default, lossless]}
+    uniqueItems: true
   methods:
     description: The codecs that are compared with the beat codec on all those minutes.
     type: array
@@ -27,7 +32,7 @@ properties:
     items: {$ref: "#/$defs/positive"}
     uniqueItems: true
   prdn_targets:
-    description: Targets in per cent of the signal less its mean; for the beat codec alone unless there are no others.
+    description: Targets in per cent of the lead's standard deviation; for the beat codec alone unless there are no others.
     type: array
     items: {$ref: "#/$defs/positive"}
     uniqueItems: true

@@ -16,6 +16,7 @@ from sparsebeat.study.report.blocks import Figure, Run
 
 SETTINGS = {
     "minutes": 0.25,
+    "whole_files": ["default", "lossless"],
     "methods": [],
     "excerpt_methods": [],
     "extra_methods": ["sparsebeat.codecs.hybrid:HybridCodec"],
@@ -34,8 +35,8 @@ DATASET = Dataset("two", "demo", {"a": Entry("a", part=(0, 2)), "b": Entry("b", 
 @pytest.fixture(scope="module")
 def summary(in_batches):
     def summary(batches):
-        found = in_batches(batches, leaderboard.measure, DATASET, None, SETTINGS)
-        return leaderboard.summarise(found, DATASET, SETTINGS)
+        found = in_batches(batches, leaderboard.measure, DATASET, None, SETTINGS, {})
+        return leaderboard.summarise(found, DATASET, SETTINGS, {})
 
     return summary
 
@@ -60,6 +61,18 @@ def test_ratios_are_those_of_real_files_and_halves_are_kept_apart(results):
     assert results["lossless"]["exact"].all()
 
 
+def test_whole_files_are_pooled_and_the_worst_record_is_named(results):
+    records = [DATASET.entries[name].read() for name in "ab"]
+    cut = [
+        replace(r, channels=(replace(r.channels[0], samples=r.digital[:5400, 0]),)) for r in records
+    ]
+    sizes = np.array([len(compress(record)) for record in cut])
+    row = results["whole_files"].query("metric == 'default' and half == 'all'").iloc[0]
+    assert row["pooled_cr"] == pytest.approx(2 * 5400 * 11 / 8 / sizes.sum())
+    assert row["worst_cr"] == pytest.approx(5400 * 11 / 8 / sizes.max())
+    assert row["worst_record"] == "ab"[sizes.argmax()]
+
+
 def test_the_fidelity_test_passes_a_fine_target_and_not_a_coarse_one(results):
     verdicts = results["verdicts"].query("metric == 'prdn' and half == 'all'")
     assert verdicts.set_index("target")["passes"].to_dict() == {1: True, 60: False}
@@ -76,12 +89,12 @@ def test_only_a_part_of_a_database_gets_a_range(results, tmp_path):
     assert results["rates"]["low"].isna().all()
     part = replace(DATASET, absent=["c", "d"])
     settings = SETTINGS | {"minutes": 0.1, "prdn_targets": [], "excerpt_seconds": []}
-    tables.write(tmp_path / "1", leaderboard.measure(part, None, settings, Batch()))
-    rates = leaderboard.summarise(tables.Tables(tmp_path / "1"), part, settings)["rates"]
+    tables.write(tmp_path / "1", leaderboard.measure(part, None, settings, {}, Batch()))
+    rates = leaderboard.summarise(tables.Tables(tmp_path / "1"), part, settings, {})["rates"]
     assert rates.query("half == 'all'").eval("low < mean_cr < high").all()
 
 
-@pytest.mark.parametrize(("passes", "word"), [(True, "and passes"), (False, "and fails")])
+@pytest.mark.parametrize(("passes", "word"), [(True, "which passes"), (False, "which fails")])
 def test_the_finding_follows_the_tables(results, tmp_path, passes, word):
     tables.write(tmp_path / "t", results | {"verdicts": results["verdicts"].assign(passes=passes)})
     built = section.build(Run(tables.Tables(tmp_path / "t"), SETTINGS, DATASET, {}, {}, False))
@@ -93,7 +106,7 @@ def test_the_finding_follows_the_tables(results, tmp_path, passes, word):
 def test_a_peer_that_is_not_installed_is_left_out_with_a_notice(monkeypatch):
     monkeypatch.setenv("PATH", "")
     settings = SETTINGS | {"minutes": 0.05, "lossless_methods": ["wavpack"], "excerpt_seconds": []}
-    outputs = leaderboard.measure(DATASET, None, settings, Batch(1, 2))
+    outputs = leaderboard.measure(DATASET, None, settings, {}, Batch(1, 2))
     assert set(outputs["lossless"]["method"]) == {"sbe"}
     assert "needs the programs wavpack" in outputs["notices"]["notice"].item()
 
@@ -104,8 +117,8 @@ def test_results_do_not_depend_on_the_batches(results, summary):
 
 def test_a_lead_of_one_second_is_left_out_with_a_notice(tmp_path):
     brief = Dataset("brief", "demo", {"a": Entry("a", part=(0, 300))})
-    outputs = leaderboard.measure(brief, None, SETTINGS, Batch())
+    outputs = leaderboard.measure(brief, None, SETTINGS, {}, Batch())
     assert "shorter than 2 s" in outputs["notices"]["notice"].item()
     tables.write(tmp_path / "1", outputs)
     with pytest.raises(TooLittleDataError):
-        leaderboard.summarise(tables.Tables(tmp_path / "1"), brief, SETTINGS)
+        leaderboard.summarise(tables.Tables(tmp_path / "1"), brief, SETTINGS, {})

@@ -49,11 +49,11 @@ class Entry:
     folder: str = ""
     """Where the record lies in its database, such as `WFDBRecords/01/010`."""
 
-    def read(self) -> Record:
+    def read(self, annotations: bool = False) -> Record:
         """Return the recording with all its channels, once its files pass their hashes."""
         for path in self.hashes.keys() - self.lead_annotations.values():
             self.checked(path)
-        return self.read_unhashed()
+        return self.read_unhashed(annotations=annotations)
 
     def checked(self, path: str) -> Path:
         """Return one of the recording's files, if it still has its hash."""
@@ -64,7 +64,7 @@ class Entry:
             )
         return Path(path)
 
-    def read_unhashed(self, check: bool = False) -> Record:
+    def read_unhashed(self, check: bool = False, annotations: bool = False) -> Record:
         """Return the recording, for a caller who has just hashed its files.
 
         With `check`, what is unlike an ECG gets a notice.
@@ -78,7 +78,7 @@ class Entry:
                 self.given_fs,
                 self.given_unit,
                 salvage=self.salvage,
-                annotations=False,
+                annotations=annotations,
                 check=check,
             )
         else:

@@ -2,7 +2,7 @@
 
 import pandas as pd
 
-from sparsebeat.fidelity.limits import LIMITS
+from sparsebeat.fidelity.limits import Limits
 from sparsebeat.study.experiments.shared.fidelity_blocks import (
     rule_text,
     strips_figure,
@@ -27,14 +27,14 @@ def labels(frame: pd.DataFrame) -> pd.DataFrame:
     return frame[["method"]].assign(Target=list(map(setting, frame["metric"], frame["target"])))
 
 
-def trade_off(judged: pd.DataFrame, metric: str) -> Figure:
-    """Draw the harm of each setting against its compression ratio."""
+def trade_off(judged: pd.DataFrame, metric: str, limits: Limits) -> Figure:
+    """Draw the share of records that earn `waves` at each setting against its compression ratio."""
     figure, axes = style.subplots(height=3.9)
 
     def mark(rows: pd.DataFrame, colour: str, marker: str, size: int, label: str) -> None:
         look = {"marker": marker, "s": size, "edgecolors": colour, "zorder": 3, "clip_on": False}
         fills = [colour if passes else "white" for passes in rows["passes"]]
-        axes.scatter(rows["mean_cr"], rows["per_thousand"], facecolors=fills, **look)
+        axes.scatter(rows["pooled_cr"], 100 * rows["share"], facecolors=fills, **look)
         axes.scatter([], [], facecolors=colour, label=label, **look)
 
     ranked = judged["metric"] == metric
@@ -42,22 +42,22 @@ def trade_off(judged: pd.DataFrame, metric: str) -> Figure:
         judged[ranked].sort_values("target", kind="stable").groupby("method", sort=False)
     ):
         look = style.style(str(method))
-        axes.plot(rows["mean_cr"], rows["per_thousand"], color=look.colour)
+        axes.plot(rows["pooled_cr"], 100 * rows["share"], color=look.colour)
         mark(rows, look.colour, look.marker, 36, look.label)
     for (kind, _), rows in judged[~ranked].groupby(["metric", "target"], sort=False):
         name = f"Ours, {labels(rows)['Target'].iloc[0]}"
         mark(rows, style.colour(rows["method"].iloc[0]), *OWN_MARKS[str(kind)], name)
-    limit = LIMITS.harmed_per_thousand
-    axes.axhline(limit, color=style.INK, linestyle=":", linewidth=1, label="The test's limit")
-    axes.set_yscale("symlog", linthresh=1, linscale=0.4)
-    axes.set_yticks([0, 1, 10, 100, 1000], ["0", "1", "10", "100", "1,000"])
-    axes.set(xlabel="Mean compression ratio", ylabel="Harmed beats per 1,000", ylim=(0, 1200))
+    limit = 100 * limits.records_share
+    axes.axhline(limit, color=style.INK, linestyle=":", linewidth=1, label="Pass mark")
+    axes.set(
+        xlabel="Pooled compression ratio", ylabel="Records that earn waves (%)", ylim=(-3, 104)
+    )
     style.log_axis(axes, "x")
     style.legend_below(figure, 3)
     caption = (
-        "What each codec's smaller files cost in harmed beats; lower right is better. A line joins "
-        "a codec's targets of average error. Filled marks pass the fidelity test and hollow ones "
-        "fail it, which they may also do on the abnormal beats alone or on durations."
+        "What smaller files of the first lead cost in fidelity; upper right is better. A line "
+        "joins a codec's targets of average error. Filled marks earn the grade waves, and hollow "
+        "ones miss it."
     )
     return Figure("harm", figure, caption)
 
@@ -85,8 +85,8 @@ def harm_blocks(run: Run, judged: pd.DataFrame) -> list[Heading | Text | Figure 
     caption = f"The fidelity test on {beats:,} beats" + (
         f", of which {abnormal:,} are annotated as abnormal." if abnormal else "."
     )
-    columns = {"Mean CR": judged["mean_cr"], "Worst 100 ms (µV RMS)": judged["local_uv"]}
-    blocks: list[Heading | Text | Figure | Table] = [heading, rule_text()]
+    columns = {"Pooled CR": judged["pooled_cr"], "Worst 100 ms (µV RMS)": judged["local_uv"]}
+    blocks: list[Heading | Text | Figure | Table] = [heading, rule_text(Limits(**run.limits))]
     blocks.append(verdict_table("fidelity", labels(judged).assign(**columns), judged, caption))
     halves = run.tables["verdicts"].query("half != 'all'")
     if len(halves):

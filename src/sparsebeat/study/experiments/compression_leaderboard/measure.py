@@ -7,6 +7,7 @@ import pandas as pd
 
 from sparsebeat import metrics
 from sparsebeat.errors import TooLittleDataError
+from sparsebeat.fidelity.limits import Limits
 from sparsebeat.fidelity.verdicts import verdicts
 from sparsebeat.records.record import Channel
 from sparsebeat.study.data.dataset import Dataset
@@ -34,12 +35,17 @@ def _excerpt_seconds(lead: Channel, settings: dict[str, Any]) -> list[float]:
 
 
 def measure(
-    dataset: Dataset, further_datasets: list[Dataset] | None, settings: dict[str, Any], batch: Batch
+    dataset: Dataset,
+    further_datasets: list[Dataset] | None,
+    settings: dict[str, Any],
+    limits: dict[str, Any],
+    batch: Batch,
 ) -> Outputs:
     """Compress and decode this batch's records with every method at every target."""
-    trials = Trials(settings)
+    trials = Trials(settings, Limits(**limits))
     for record in batch.share(dataset.records):
-        if trials.run(Part(dataset, record, WHOLE, 60 * (settings["minutes"] or 0))):
+        if trials.run(whole := Part(dataset, record, WHOLE, 60 * (settings["minutes"] or 0))):
+            trials.whole_files(whole)
             for seconds in _excerpt_seconds(dataset.lead(record), settings):
                 trials.run(Part(dataset, record, EXCERPT, seconds))
     for further in further_datasets or []:
@@ -78,6 +84,7 @@ def _rates(files: pd.DataFrame) -> pd.DataFrame:
         records=("record", "size"),
         mean_cr=("cr", "mean"),
         median_cr=("cr", "median"),
+        worst_cr=("cr", "min"),
         raw_bytes=("raw_bytes", "sum"),
         bytes=("bytes", "sum"),
         prd0=("prd0", "mean"),
@@ -88,6 +95,16 @@ def _rates(files: pd.DataFrame) -> pd.DataFrame:
     ranges = {key: _range_of_mean(group) for key, group in groups}
     rates[["low", "high"]] = [ranges[key] for key in rates.index]
     return rates.reset_index()
+
+
+def _whole_files(files: pd.DataFrame) -> pd.DataFrame:
+    """Pool the files' sizes, and name the record that compresses least."""
+    files = files.assign(cr=files["raw_bytes"] / files["bytes"])
+    groups = files.groupby(["metric", "half"], sort=False)
+    pooled = groups.agg(records=("record", "size"), leads=("leads", "max"), worst_cr=("cr", "min"))
+    pooled["pooled_cr"] = groups["raw_bytes"].sum() / groups["bytes"].sum()
+    pooled["worst_record"] = files["record"][groups["cr"].idxmin()].to_numpy()
+    return pooled.reset_index()
 
 
 def _sizes(lossless: pd.DataFrame) -> pd.DataFrame:
@@ -102,8 +119,10 @@ def _sizes(lossless: pd.DataFrame) -> pd.DataFrame:
     return sizes.reset_index()
 
 
-def summarise(tables: Tables, dataset: Dataset, settings: dict[str, Any]) -> Outputs:
-    """Average over records, judge each setting, and keep its worst beat."""
+def summarise(
+    tables: Tables, dataset: Dataset, settings: dict[str, Any], limits: dict[str, Any]
+) -> Outputs:
+    """Pool the records, judge each setting, and keep its worst beat."""
     if "tallies" not in tables:
         raise TooLittleDataError(f"No lead has {SHORTEST_SECONDS} s of signal to compress.")
     files, tallies = tables["files"], tables["tallies"]
@@ -114,10 +133,16 @@ def summarise(tables: Tables, dataset: Dataset, settings: dict[str, Any]) -> Out
     records = files.loc[files["scope"] == WHOLE, [*key, "bytes", "prd0", "prdn", "cr"]]
     outputs = {
         "rates": _rates(_with_halves(files, dataset, settings)),
-        "records": records.merge(tallies[[*key, "beats", "harmed", "local_uv"]]),
-        "verdicts": verdicts(_with_halves(tallies, dataset, settings), ["half", *SETTING]),
+        "records": records.merge(tallies[[*key, "grade", "beats", "harmed", "local_uv"]]),
+        "verdicts": verdicts(
+            _with_halves(tallies, dataset, settings), ["half", *SETTING], Limits(**limits)
+        ),
         "lossless": _sizes(_with_halves(tables["lossless"], dataset, settings)),
     }
+    if "whole_files" in tables:
+        outputs["whole_files"] = _whole_files(
+            _with_halves(tables["whole_files"], dataset, settings)
+        )
     if "places" in tables:
         places = tables["places"].sort_values("record", kind="stable")
         outputs["places"] = places.loc[places.groupby(SETTING, sort=False)["excess"].idxmax()]

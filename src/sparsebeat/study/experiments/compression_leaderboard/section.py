@@ -3,12 +3,14 @@
 import numpy as np
 import pandas as pd
 
+from sparsebeat.fidelity.limits import Limits
 from sparsebeat.sbe.encoder.targets import DEFAULT_LOCAL_ERROR_UV, DEFAULT_PRDN
 from sparsebeat.study.experiments.compression_leaderboard.harm_blocks import (
     harm_blocks,
     labels,
     trade_off,
 )
+from sparsebeat.study.experiments.shared.codec_keys import DEFAULT, OURS, OURS_FAST
 from sparsebeat.study.report import style
 from sparsebeat.study.report.blocks import Advice, Figure, Heading, Run, Section, Table, Text
 
@@ -18,17 +20,17 @@ QUESTION = (
     "How small does a real file get at a given error, and what happens to single beats, "
     "which an average hides?"
 )
-OURS, OURS_FAST = "sbe", "sbe_fast"
 SETTING = ["method", "metric", "target"]
 COLUMNS = {
     "records": "Records",
     "prd0": "prd0 (%)",
     "prdn": "prdn (%)",
+    "pooled_cr": "Pooled CR",
+    "worst_cr": "Worst CR",
     "mean_cr": "Mean CR",
     "low": "95 % from",
     "high": "95 % to",
     "median_cr": "Median CR",
-    "pooled_cr": "Pooled CR",
     "held_out": "Mean CR, held out",
     "over_target": "Over target",
 }
@@ -61,12 +63,12 @@ def _introduction(run: Run, metric: str) -> Text:
         f"Each codec turns {part} into a file that decodes by itself. The compression ratio (CR) "
         "is the ADC's bits over the file's, and the error is measured on the decoded integers. "
         "prd0 gives the root-mean-square error in per cent of the raw ADC values, offset "
-        "included; prdn, in per cent of the signal less its mean. The methods are compared at "
+        "included; prdn, in per cent of the lead's standard deviation. The methods are compared at "
         f"equal targets of {metric}. Our beat codec predicts each beat from a few "
         "templates and their variations, and codes the rest as wavelet coefficients. Its default "
         f"keeps prdn within {DEFAULT_PRDN:g} % and the root-mean-square error of any 100 ms within "
         f"{DEFAULT_LOCAL_ERROR_UV:g} µV. JPEG 2000 of beats, which also uses their repetition, is "
-        "our own build of a published idea: one beat a row of a picture. The others are the "
+        "our own build of a published idea: an image with one beat per row. The others are the "
         "papers' representations with a uniform quantiser and entropy coding. "
         "ITU-T T.261 and Rebollo-Neira's codec of 2025 have not been compared."
     )
@@ -103,7 +105,8 @@ def _rate_blocks(run: Run, rates: pd.DataFrame) -> list[Table]:
     table, halves = whole[whole["half"] == "all"], whole[whole["half"] != "all"]
     held_out = whole[whole["half"] == "held out"]
     caption = (
-        "Means over records; the pooled CR divides total sizes instead. The last column counts "
+        "First leads. The pooled CR divides total sizes; the papers give the mean over records, "
+        "which easy records raise. The last column counts "
         "the records whose error exceeds the target."
     ) + RANGE * bool(table["low"].notna().any())
     if len(held_out):
@@ -161,36 +164,60 @@ def _lossless_blocks(run: Run) -> list[Heading | Table]:
     table["Exact"] = np.where(table.pop("Exact"), "yes", "no")
     frame = table.reset_index().drop(columns="scope")
     caption = (
-        "Bits a sample of lossless files. Our codec puts the leads in one file, with their names "
-        "and gains, and may predict one from another. A peer writes one bare file a lead, and gets "
-        "the limb leads less their sums of I and II. FLAC, pcodec and bzip2 (of differences) run "
-        f"at their highest levels, and WavPack with -hh -x{run.settings['wavpack_effort']}."
+        "Bits per sample of lossless files. Our codec puts the leads in one file, with their "
+        "names and gains, and may predict one from another. A peer writes one bare file per lead, "
+        "and gets the residuals of the limb leads that follow from I and II. FLAC, pcodec and "
+        "bzip2 (of differences) run at their highest levels, and WavPack "
+        f"with -hh -x{run.settings['wavpack_effort']}."
     )
     frame = frame.rename(columns={"dataset": "Dataset", "half": "Patients"})
     return [Heading("Without loss"), Table("lossless", frame, caption, decimals=2)]
 
 
-def _lossy_sentence(whole: pd.DataFrame, judged: pd.DataFrame) -> str:
-    default = whole[whole["metric"] == "default"].iloc[0]
-    start = f"By default our codec makes a recording {default['mean_cr']:.0f} times smaller"
+def _whole_files(files: pd.DataFrame) -> Table:
+    columns = {"metric": "Setting", "half": "Patients", "records": "Records", "leads": "Leads"}
+    columns |= {"pooled_cr": "Pooled CR", "worst_cr": "Worst CR", "worst_record": "Worst record"}
+    caption = (
+        "Whole files as sparsebeat compress writes them, with every lead and the annotations. The "
+        "pooled CR is the ADC's bits in all records over the bits of all files."
+    )
+    decimals = {"Pooled CR": 1, "Worst CR": 1}
+    return Table("whole_files", files[list(columns)].rename(columns=columns), caption, decimals)
+
+
+def _ratio_sentence(run: Run, whole: pd.DataFrame) -> str:
+    what, rows = "the first leads", whole[whole["metric"] == DEFAULT]
+    if DEFAULT in run.settings["whole_files"]:
+        what = "whole files"
+        rows = run.tables["whole_files"].query(f"metric == '{DEFAULT}' and half == 'all'")
+    row = rows.iloc[0]
+    sentence = f"By default our codec makes {what} {row['pooled_cr']:.0f} times smaller"
+    if row["records"] > 1:
+        sentence += (
+            f" in total, and the worst of {row['records']} records {row['worst_cr']:.2g} times"
+        )
+    return f"{sentence}."
+
+
+def _fidelity_sentence(judged: pd.DataFrame) -> str:
     if not len(judged):
-        return f"{start}; no beat was found, so the harm could not be judged."
-    ours = judged[judged["metric"] == "default"].iloc[0]
+        return "There were too few beats to judge the copies."
+    ours = judged[judged["metric"] == DEFAULT].iloc[0]
     sentence = (
-        f"{start} on average, and {'passes' if ours['passes'] else 'fails'} the fidelity test with "
-        f"{ours['per_thousand']:.1f} harmed beats in a thousand"
+        f"Of the first leads, {100 * ours['share']:.0f} % then earn the grade waves, which "
+        f"{'passes' if ours['passes'] else 'fails'} at a pooled ratio of {ours['pooled_cr']:.0f}"
     )
     rivals = judged[judged["method"] != OURS]
     if rivals["passes"].any():
-        best = rivals[rivals["passes"]].nlargest(1, "mean_cr").iloc[0]
+        best = rivals[rivals["passes"]].nlargest(1, "pooled_cr").iloc[0]
         name = style.label(best["method"])
-        reach = f"the best rival that passes reaches {best['mean_cr']:.0f} ({name})"
+        reach = f"the best rival that passes reaches {best['pooled_cr']:.0f} ({name})"
         return f"{sentence}; at the targets tried, {reach}."
     return sentence + "; no rival passes at the targets tried" * bool(len(rivals)) + "."
 
 
 def _lossless_sentence(bits: pd.Series) -> str:
-    sentence = f"Without any loss it takes {bits[OURS]:.2f} bits a sample"
+    sentence = f"Without loss, a first lead takes {bits[OURS]:.2f} bits per sample"
     if len(peers := bits.drop([OURS, OURS_FAST], errors="ignore")):
         sentence += f", against {peers.min():.2f} for {style.label(str(peers.idxmin()))}"
         sentence += ", the best peer" * (len(peers) > 1)
@@ -200,7 +227,7 @@ def _lossless_sentence(bits: pd.Series) -> str:
 def _advice(bits: pd.Series) -> Advice:
     text = (
         "Keep every sample, since later questions are not known yet. "
-        f"Lossless files take {bits[OURS]:.1f} bits a sample here"
+        f"Lossless files take {bits[OURS]:.1f} bits per sample here"
     )
     if "flac" in bits:
         text += f", where FLAC takes {bits['flac']:.1f}"
@@ -215,19 +242,22 @@ def build(run: Run) -> Section:
     rates = run.tables["rates"]
     overall = rates[rates["half"] == "all"]
     whole = overall[overall["scope"] == "whole"]
-    verdicts = run.tables["verdicts"].query("half == 'all' and beats > 0")
-    judged = whole[[*SETTING, "mean_cr"]].merge(verdicts)
+    verdicts = run.tables["verdicts"].query("half == 'all' and records > 0")
+    judged = whole[[*SETTING, "pooled_cr"]].merge(verdicts)
     sizes = run.tables["lossless"].query("scope == 'whole' and half == 'all'")
     bits = sizes.set_index("method")["bits_per_sample"]
     metric = "prd0" if run.settings["prd0_targets"] else "prdn"
     blocks = [
         _introduction(run, metric),
-        *([trade_off(judged, metric)] if len(judged) else []),
+        *([trade_off(judged, metric, Limits(**run.limits))] if len(judged) else []),
+        *([_whole_files(run.tables["whole_files"])] if "whole_files" in run.tables else []),
         _curves(run, overall, metric),
         *_rate_blocks(run, rates),
         *harm_blocks(run, judged),
         *_lossless_blocks(run),
         *_further_blocks(run, overall),
     ]
-    finding = f"{_lossy_sentence(whole, judged)} {_lossless_sentence(bits)}"
+    finding = (
+        f"{_ratio_sentence(run, whole)} {_fidelity_sentence(judged)} {_lossless_sentence(bits)}"
+    )
     return Section(finding, blocks, advice=[] if run.dataset.database == "own" else [_advice(bits)])

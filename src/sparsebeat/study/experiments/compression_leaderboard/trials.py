@@ -17,6 +17,7 @@ from sparsebeat.codecs.lossless import peers, without_limb_sums
 from sparsebeat.codecs.qrs_sensing import QrsSensingCodec
 from sparsebeat.codecs.sharing import encoder_of
 from sparsebeat.errors import InputError
+from sparsebeat.fidelity.limits import Limits
 from sparsebeat.fidelity.reference import Reference
 from sparsebeat.methods import Codec, load_method
 from sparsebeat.records.record import Channel, Record
@@ -25,8 +26,8 @@ from sparsebeat.sbe.beat_codec import BeatCodec
 from sparsebeat.sbe.encoder.targets import DEFAULT_LOCAL_ERROR_UV, DEFAULT_PRDN, microvolts_per_unit
 from sparsebeat.sbe.quality import worst_place
 from sparsebeat.study.data.dataset import Dataset
+from sparsebeat.study.experiments.shared.codec_keys import DEFAULT, LOSSLESS, OURS, OURS_FAST
 
-OURS, OURS_FAST = "sbe", "sbe_fast"
 CODECS: dict[str, Codec] = {
     OURS: BeatCodec(),
     "jpeg2000": Jpeg2000Codec(),
@@ -36,8 +37,8 @@ CODECS: dict[str, Codec] = {
 }
 WHOLE, EXCERPT, FURTHER = "whole", "excerpt", "further"
 """The scopes: the main dataset, the starts of its records, and the further datasets."""
-DEFAULT, LOCAL = "default", "local_error_uv"
-"""The kinds of target that only our codec has. The value of both is the local bound in µV."""
+LOCAL = "local_error_uv"
+"""Only our codec has this kind of target and the default. The value of both is the bound in µV."""
 SHORTEST_SECONDS = 2
 """The ratio of a shorter lead would measure the file's header."""
 
@@ -111,10 +112,10 @@ def _distortion(lead: Channel, decoded: IntArray, metric: str, target: float) ->
 
 
 class Trials:
-    """Collects the rows of the tables `files`, `tallies`, `places` and `lossless`."""
+    """Collects the rows of `files`, `tallies`, `places`, `lossless` and `whole_files`."""
 
-    def __init__(self, settings: dict[str, Any]) -> None:
-        self.settings = settings
+    def __init__(self, settings: dict[str, Any], limits: Limits) -> None:
+        self.settings, self.limits = settings, limits
         outside = {name: load_method(name, Codec) for name in settings["extra_methods"]}
         self.codecs = CODECS | outside
         self.peers = peers(settings["wavpack_effort"])
@@ -138,6 +139,19 @@ class Trials:
         self._lossless(part, leads, ours)
         return True
 
+    def whole_files(self, part: Part) -> None:
+        """Write what `sparsebeat compress` does: every channel, and the annotations."""
+        if not self.settings["whole_files"]:
+            return
+        record = part.dataset.entries[part.record].read(annotations=True)
+        if 0 < part.seconds < max(len(c.samples) / c.fs for c in record.channels):
+            record = replace(record, channels=tuple(map(part.cut, record.channels)), annotators=())
+        encoder, raw = Encoder(record), sum(len(c.samples) * c.bits for c in record.channels) / 8
+        for metric in self.settings["whole_files"]:
+            sizes = {"raw_bytes": raw, "bytes": len(encoder.compress(lossless=metric == LOSSLESS))}
+            about = {"metric": metric, "leads": len(record.channels)}
+            self.rows["whole_files"].append(part.key | about | sizes)
+
     def _lossy(self, part: Part, lead: Channel, ours: Encoder) -> None:
         @cache
         def encoder(method: str) -> Callable[[float], bytes]:
@@ -152,7 +166,8 @@ class Trials:
 
         dataset, record, reference = part.dataset, part.record, None
         if part.scope == WHOLE:
-            reference = Reference.of(lead, dataset.beats(record).within(0, len(lead.samples)))
+            beats = dataset.beats(record).within(0, len(lead.samples))
+            reference = Reference.of(lead, beats, None, self.limits)
         population = len(dataset.records) + len(dataset.absent)
         common = {"population": population, "samples": len(lead.samples), "adc_bits": lead.bits}
         for method, metric, target in _lossy_settings(part, self.settings):

@@ -31,9 +31,8 @@ from sparsebeat.records.record import MILLIVOLTS_PER_UNIT, Channel, Record
 from sparsebeat.sbe.api import Encoder, decompress
 from sparsebeat.sensing import matrices, patterns
 from sparsebeat.study.experiments.shared import transforms
+from sparsebeat.study.experiments.shared.codec_keys import DEFAULT, LOSSLESS, OURS
 
-OURS = "sbe"
-DEFAULT, LOSSLESS = "default", "lossless"
 CODECS = {
     "dictionary": "sparsebeat.codecs.dictionary:DictionaryCodec",
     "hybrid": "sparsebeat.codecs.hybrid:HybridCodec",
@@ -47,7 +46,7 @@ LIMB_LEADS = {"iii": (-1, 1), "avr": (-0.5, -0.5), "avl": (1, -0.5), "avf": (-0.
 """The weights of I and II in the other limb leads."""
 ROUNDING_MV = 0.01
 """A stored limb lead may differ by so much from its formula."""
-REMEMBERED = 512
+REMEMBERED = 16
 """The leads or recordings for which a method keeps the work that its settings share."""
 
 
