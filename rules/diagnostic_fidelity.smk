@@ -7,10 +7,11 @@ FIDELITY_MODULES = [f"decoders.{name}" for name in ("learned", "bsbl", "convex",
 FIDELITY_MODULES += [f"codecs.{name}" for name in FIDELITY["codecs"] if name != "sbe"]
 
 
-# Find the coarsest setting that passes, for one batch of methods.
+# Choose the settings of one batch of methods, and try them on other patients.
 use rule step as diagnostic_fidelity_batch with:
     input:
         dataset=manifest(FIDELITY["dataset"]),
+        twelve_lead_dataset=manifest(FIDELITY["twelve_lead_dataset"]),
         marked_dataset=manifest(FIDELITY["marked_dataset"]),
         prior=f"{RESULTS}/models/prior" if "learned" in FIDELITY_DECODERS else [],
         code=sources("study.experiments.diagnostic_fidelity.measure", *FIDELITY_MODULES)

@@ -1,18 +1,37 @@
 follows: compression_leaderboard.dataset
 properties:
-  dataset: {$ref: "#/$defs/dataset", description: The recordings that the page's answer is for.}
-  marked_dataset:
-    description: Further recordings, whose waves cardiologists marked; null for none.
+  dataset: {$ref: "#/$defs/dataset", description: "The long recordings, such as Holter leads, that the page's answer is for."}
+  twelve_lead_dataset:
+    description: Resting ECGs, whose leads are compressed and judged together; null for none.
     type: [string, "null"]
-  seconds: {$ref: "#/$defs/positive", description: Seconds taken from the start of each lead.}
+    follows: diagnostic_fidelity.dataset
+  marked_dataset:
+    description: Recordings whose waves cardiologists marked, for the controls; null for none.
+    type: [string, "null"]
+  answer:
+    properties:
+      methods:
+        description: The methods that run on whole records. The page's first sentence names our codec and the first of the others.
+        type: array
+        items: {enum: [sbe, resampling, dct_lowest, fourier, dct, wavelet, hybrid, klt, ksvd]}
+        minItems: 1
+        uniqueItems: true
+      records: {type: [integer, "null"], minimum: 1, description: "The most records that choose, and the most that are reported; null for all."}
+      lead_minutes: {type: [number, "null"], exclusiveMinimum: 0, description: "The most minutes of a record, summed over its leads; null for all of it."}
+  twelve_lead:
+    properties:
+      choosing: {$ref: "#/$defs/count", description: The most 12-lead ECGs that choose the answer's settings.}
+      reported: {$ref: "#/$defs/count", description: The most on which the answer is reported.}
+      compared: {$ref: "#/$defs/count", description: The most of either kind on which all methods are compared.}
+  seconds: {$ref: "#/$defs/positive", description: The length of the excerpts on which all methods are compared.}
   leads:
-    description: One lead a record (the first; where all are marked, each in turn), or all.
+    description: The first lead of each record, or all its leads together.
     enum: [one, all]
-  most_seconds: {type: [number, "null"], exclusiveMinimum: 0, description: "Evenly spaced leads of a dataset are taken up to this total; null for all."}
+  most_seconds: {type: [number, "null"], exclusiveMinimum: 0, description: "Evenly spaced excerpts choose, and are reported, up to this total over leads; null for all."}
   representations:
-    description: Transforms on windows around beats; long_wavelet takes 4096 samples.
+    description: Transforms on windows of 0.71 s, which klt and ksvd centre on the beats; long_wavelet takes 4096 samples.
     type: array
-    items: {enum: [fourier, dct, wavelet, long_wavelet, hybrid, klt, ksvd]}
+    items: {enum: [dct_lowest, fourier, dct, wavelet, long_wavelet, hybrid, klt, ksvd]}
     uniqueItems: true
   codecs:
     description: The codecs.
@@ -20,18 +39,18 @@ properties:
     items: {enum: [sbe, dictionary, hybrid, qrs_sensing, jpeg2000]}
     uniqueItems: true
   sampling:
-    description: Pairs of a sampling pattern and a decoder.
+    description: Pairs of a sampling pattern and a decoder; resampling filters first, and is always uniform.
     type: array
     items:
       type: array
       prefixItems:
         - enum: [uniform, random, binned]
-        - enum: [spline, learned, linear, bsbl, weighted_l1, bpdn, tomp, omp]
+        - enum: [resampling, spline, learned, linear, bsbl, weighted_l1, bpdn, tomp, omp]
       minItems: 2
       maxItems: 2
     uniqueItems: true
   sums:
-    description: Pairs of a matrix and a decoder. The decoders take the recovery leaderboard's options.
+    description: For compressed sensing, pairs of a sensing matrix and a decoder. The decoders take the recovery leaderboard's options.
     type: array
     items:
       type: array
@@ -43,15 +62,16 @@ properties:
     uniqueItems: true
   extra_methods: {$ref: "#/$defs/extra_methods", description: "Outside representations, decoders and codecs, as module:Class."}
   ladders:
-    description: Settings from coarse to fine, which are bisected for the first that passes.
+    description: The settings to choose from, from coarse to fine.
     properties:
-      r2: {type: array, minItems: 1, items: {$ref: "#/$defs/fraction"}, description: "For representations, the R² of each window."}
-      rms_uv: {type: array, minItems: 1, items: {$ref: "#/$defs/positive"}, description: "For other codecs than ours, the RMS error of each lead."}
+      r2: {type: array, minItems: 1, items: {$ref: "#/$defs/fraction"}, description: "Accepted and without effect, as transforms take rms_uv."}
+      rms_uv: {type: array, minItems: 1, items: {$ref: "#/$defs/positive"}, description: "The RMS error of each window of a transform, and of each lead for other codecs than ours."}
       local_error_uv: {type: array, minItems: 1, items: {$ref: "#/$defs/positive"}, description: "For our codec, the RMS error of any 100 ms."}
+      hz: {type: array, minItems: 1, items: {$ref: "#/$defs/positive"}, description: "For band-limited resampling, the rate."}
       factor: {type: array, minItems: 1, items: {$ref: "#/$defs/count"}, description: "For sampling, one sample in so many is kept."}
-      measurements: {type: array, minItems: 1, items: {$ref: "#/$defs/count"}, description: The sums in a window.}
+      measurements: {type: array, minItems: 1, items: {$ref: "#/$defs/count"}, description: The measurements per window.}
   marks:
-    description: Settings that are always tried, by method or for every representation.
+    description: Customary settings that are always reported on the excerpts, by method or for every representation.
     type: object
     propertyNames: {enum: [representation, sbe, dictionary, hybrid, qrs_sensing, jpeg2000, spline, learned, linear, bsbl, weighted_l1, bpdn, tomp, omp]}
     additionalProperties:
@@ -61,19 +81,19 @@ properties:
         oneOf:
           - enum: [[default], [lossless]]
           - type: array
-            prefixItems: [{enum: [r2, prd0, prdn, factor, measurements]}, {$ref: "#/$defs/positive"}]
+            prefixItems: [{enum: [r2, rms_uv, local_error_uv, prd0, prdn, factor, measurements]}, {$ref: "#/$defs/positive"}]
             minItems: 2
             maxItems: 2
   slow:
     properties:
-      methods: {type: array, items: {type: string}, description: "Methods that run on fewer leads, as the learned decoder always does."}
-      leads: {$ref: "#/$defs/count", description: "The most leads that they take, of patients that the learned prior never saw."}
+      methods: {type: array, items: {type: string}, description: "Methods that run on fewer records and on no 12-lead ECG, as the learned decoder always does."}
+      leads: {$ref: "#/$defs/count", description: "The most records that choose, and the most that are reported, of patients that the learned prior never saw."}
       seconds: {$ref: "#/$defs/positive", description: Seconds of each of those.}
   window: {$ref: "#/$defs/count", description: The samples in a decoder's window.}
   ones: {$ref: "#/$defs/count", description: The ones in each column of a sparse matrix.}
   learning:
     properties:
-      beats: {$ref: "#/$defs/count", description: The most beats that teach the KLT and K-SVD.}
+      beats: {$ref: "#/$defs/count", description: The most beats that the KLT and K-SVD are trained on.}
       atoms: {$ref: "#/$defs/count", description: The atoms of K-SVD.}
       target: {$ref: "#/$defs/fraction", description: The R² that it is trained for.}
       max_atoms: {$ref: "#/$defs/count", description: The most atoms for a training beat.}
@@ -87,10 +107,11 @@ properties:
         uniqueItems: true
       every: {type: integer, minimum: 2, description: One normal beat in so many gets an event.}
   development:
-    description: The records on which the limits and the delineator were chosen; the controls leave them out.
+    description: The records on which the codec and the test were developed. Their patients choose the settings, and all others are reported.
     properties:
       ludb: {oneOf: [{const: odd}, {type: array}], description: "Of LUDB, odd or a list."}
       mitdb: {type: array, description: Of MIT-BIH.}
+      ecg-arrhythmia: {type: array, description: "Of Chapman-Shaoxing, records or folders."}
   limits:
     description: The limits of the fidelity test. docs/fidelity.md gives their sources.
     properties:

@@ -35,7 +35,7 @@ def analyze(
         bool, typer.Option("--salvage", help="Take what files that were cut short still hold.")
     ] = False,
 ) -> None:
-    """Find the smallest setting that keeps the diagnosis in your recordings, and report on them."""
+    """Find the setting at which your recordings earn each grade, and report on them."""
     from sparsebeat.study.report.summary import runnable
     from sparsebeat.study.workflow.analysis import run_analysis
 
@@ -46,7 +46,7 @@ def analyze(
     answer = summary["answer"] or {}
     _say(answer.get("sentence"))
     for advice in summary["advice"]:
-        _say(advice["text"])
+        _say(f"{advice['purpose']}: {advice['text']}")
         if advice["command"]:
             typer.echo(f"  {runnable(advice['command'], dataset)}\n")
     _say(answer.get("caveat"))

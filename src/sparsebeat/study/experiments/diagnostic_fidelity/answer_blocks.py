@@ -1,215 +1,181 @@
-"""The page's first screen: the study's answer and advice, or those for a user's own data."""
+"""The page's first screen for the study: the answer, its figure and its table."""
 
-from collections.abc import Iterator
 from typing import Any
 
 import numpy as np
 import pandas as pd
+from matplotlib.lines import Line2D
+from matplotlib.ticker import EngFormatter
 
-from sparsebeat.study.experiments.diagnostic_fidelity import names
-from sparsebeat.study.experiments.diagnostic_fidelity.label_blocks import data, method
-from sparsebeat.study.experiments.diagnostic_fidelity.names import (
-    CODEC,
-    DEFAULT,
-    LOSSLESS,
-    OURS,
-    SETTING,
-)
-from sparsebeat.study.experiments.shared.fidelity_blocks import draw_paper
+from sparsebeat.fidelity.limits import Limits
+from sparsebeat.study.experiments.diagnostic_fidelity import wording
+from sparsebeat.study.experiments.diagnostic_fidelity.names import ANSWER, CHOOSING, CODEC, REPORTED
+from sparsebeat.study.experiments.diagnostic_fidelity.wording import two_digits
 from sparsebeat.study.report import style
-from sparsebeat.study.report.blocks import Advice, Answer, Figure, Run
+from sparsebeat.study.report.blocks import Answer, Figure, Run, Table
 
-CAVEAT = "This is a technical test of each beat's waves, not a clinical validation."
-COMMAND = "sparsebeat compress RECORDING -o RECORDING.sbe"
-OPTIONS = {"local_error_uv": "--local-error-uv {:g}", "prdn": "--prdn {:g}", "prd0": "--prd {:g}"}
-ENOUGH_BEATS = 300
-"""With none of so many beats harmed, the true share is below 1 % with 95 % confidence."""
-DATA_COLOURS = ("#0072B2", "#E69F00")
-
-
-def first(frame: pd.DataFrame) -> Any:
-    """Return the row with the lowest rate, or None."""
-    return next(frame.sort_values("rate", kind="stable").itertuples(), None)
+UNPROTECTED = (
+    "The grade waves does not protect small features, such as q waves, notches, U waves and T-wave "
+    "alternans; detail is for those. No grade promises that a program reads the copy as it reads "
+    "the original. This is a technical test, not a clinical validation."
+)
 
 
-def events_lost(run: Run, row: Any) -> tuple[int, int]:
-    """Return of how many planted events a setting keeps less than half, and how many there are."""
-    if "events" not in run.tables:
-        return 0, 0
-    events = run.tables["events"]
-    events = events[(events[SETTING] == [getattr(row, key) for key in SETTING]).all(axis=1)]
-    return int(events["lost"].sum()), int(events["events"].sum())
+def answers(run: Run) -> pd.DataFrame:
+    """Return a row for each dataset, answering method and grade."""
+    rows = run.tables["answers"]
+    return rows[rows["scope"] == ANSWER]
 
 
-def _steps(settings: pd.DataFrame, in_bits: bool) -> Iterator[tuple[str, pd.DataFrame]]:
-    """Yield each bar's name and its methods, from the raw recording down."""
-    rows = settings[(settings["family"] == CODEC) == in_bits]
-    yield "Raw recording", rows.assign(rate=rows["raw"], lowest=True, method="")
-    if in_bits:
-        yield "Without loss", rows[rows["metric"] == LOSSLESS].assign(lowest=True, method="")
-        yield "Other codecs", rows[rows["method"] != OURS]
-        yield "Our codec", rows[rows["method"] == OURS]
-    else:
-        lowest = rows["rate"].where(rows["lowest"], np.inf).groupby(rows["family"]).min()
-        for family in lowest.sort_values(ascending=False).index:
-            yield names.FAMILIES[family], rows[rows["family"] == family]
+def rate_axis(axes: Any) -> None:
+    """Make the horizontal axis logarithmic, with labels that fit a narrow panel."""
+    style.log_axis(axes, "x")
+    axes.xaxis.set_major_formatter(EngFormatter(sep=""))
+    axes.tick_params(axis="x", labelsize="x-small")
 
 
-def _ladder(settings: pd.DataFrame) -> Figure:
-    datasets = list(dict.fromkeys(settings["dataset"]))
-    panels = {
-        title: steps
-        for title, in_bits in (("Bits a second, in a file", True), ("Numbers a second", False))
-        if (steps := [step for step in _steps(settings, in_bits) if len(step[1])])
+def _draw(axes: Any, rows: pd.DataFrame) -> None:
+    """Draw one method on one dataset, with a line for each grade."""
+    row: Any
+    for place, row in enumerate(rows.itertuples()):
+        colour = style.colour(row.method)
+        words = "no setting is fine enough"
+        if not np.isnan(row.rate):
+            ends = [row.doubled, row.rate, row.halved]
+            axes.hlines(place, np.nanmin(ends), np.nanmax(ends), colour, linewidth=1)
+            axes.hlines(place, row.rate_low, row.rate_high, colour, linewidth=5, alpha=0.45)
+            axes.plot(row.rate, place, "o", color=colour, mfc=colour if row.passes else "white")
+            words = f"{two_digits(row.rate)} ({wording.count(row)})" + ", fails" * (not row.passes)
+        look = {"transform": axes.get_yaxis_transform(), "va": "center", "fontsize": "small"}
+        axes.text(1.02, place, words.replace(" is ", "\nis "), **look)
+    if rows["raw"].notna().any():
+        axes.axvline(rows["raw"].max(), color=style.PUBLISHED, linestyle=":")
+    axes.set_yticks(range(len(rows)), rows["asked"])
+    axes.set_ylim(len(rows) - 0.5, -0.5)
+    axes.grid(False, axis="y")
+
+
+def _figure(run: Run) -> Figure:
+    rows = answers(run)
+    datasets, methods = (list(dict.fromkeys(rows[key])) for key in ("dataset", "method"))
+    height = 0.8 + 1.3 * len(methods)
+    figure, grid = style.subplots(len(methods), len(datasets), height, squeeze=False)
+    for (dataset, method), shown in rows.groupby(["dataset", "method"], sort=False):
+        axes, first = grid[methods.index(method), datasets.index(dataset)], shown.iloc[0]
+        _draw(axes, shown)
+        alike = rows[
+            (rows["dataset"] == dataset) & ((rows["family"] == CODEC) == (first.family == CODEC))
+        ]
+        if alike["rate"].notna().any():
+            lowest = alike[["rate_low", "doubled"]].min().min()
+            axes.set_xlim(lowest / 1.3, 1.3 * alike[["raw", "rate_high"]].max().max())
+            rate_axis(axes)
+        title = f"{style.label(first.method)}, {wording.unit(first.family)}"
+        if method == methods[0]:
+            kind = wording.recording(run, first.dataset)
+            title = f"{kind[0].upper()}{kind[1:]} ({wording.data(first.dataset)})\n\n{title}"
+        axes.set_title(title, fontsize="medium")
+    keys = {
+        "95 % interval over patients": {"linewidth": 5, "alpha": 0.45},
+        "Limits doubled to halved": {"linewidth": 1},
+        "Raw recording": {"linestyle": ":"},
     }
-    counts = list(map(len, panels.values()))
-    height = 1.2 + sum(counts) * (0.14 + 0.17 * len(datasets))
-    figure, grid = style.subplots(len(panels), 1, height, height_ratios=counts, squeeze=False)
-    thickness = 0.8 / len(datasets)
-    for axes, (title, steps) in zip(grid.flat, panels.items(), strict=True):
-        for place, (_, rows) in enumerate(steps):
-            for turn, name in enumerate(datasets):
-                tried = rows[rows["dataset"] == name]
-                best = first(tried[tried["lowest"]])
-                y, length = place - 0.4 + (turn + 0.5) * thickness, best.rate if best else 0
-                axes.barh(y, length, thickness, color=DATA_COLOURS[turn], label=data(name))
-                text = f"{length:,.0f}" if best else "passes at no rate" if len(tried) else ""
-                if best and best.method not in ("", OURS):
-                    text += f"  {method(best)}" + " *" * best.slow
-                if best and 2 * best.spikes_lost > best.paced_spikes:
-                    text += " (loses pacing spikes)"
-                axes.text(length, y, f" {text}", va="center_baseline", fontsize="small")
-        axes.set_yticks(range(len(steps)), [name for name, _ in steps], fontsize="medium")
-        axes.set(title=title, xticks=[], ylim=(len(steps) - 0.5, -0.5))
-        axes.set_xlim(0, 1.3 * steps[0][1]["rate"].max())
-        axes.grid(False)
-        axes.spines["bottom"].set_visible(False)
-    if len(datasets) > 1:
-        style.legend_below(figure)
+    lines = [Line2D([], [], color=style.PUBLISHED, label=key, **look) for key, look in keys.items()]
+    figure.legend(handles=lines, loc="outside lower center", ncols=3)
     caption = (
-        "The lowest rate, for one lead, at which the best method of each family passes the "
-        "fidelity test. Transforms count each term's value and position. Numbers are not "
-        "quantised, so the two panels do not compare."
+        "The rate at which each grade is earned: "
+        + "; ".join(f"{grade}, for {use}" for grade, use in wording.USES.items())
+        + ". In brackets are the reported recordings that earn it, and a hollow mark is a setting "
+        "that fails on them. Numbers are not quantised, so they do not compare with bits."
     )
-    if settings["slow"].any():
-        caption += " A star marks a method that ran on fewer leads, so its rate is less certain."
     return Figure("answer", figure, caption)
 
 
-def _best(run: Run, in_bits: bool, few: bool = False) -> Any:
-    """Return the lowest passing rate of the methods that ran on all leads, or on few."""
-    rows = run.tables["settings"]
-    rows = rows[rows["lowest"] & (rows["dataset"] == run.dataset.name)]
-    return first(rows[((rows["family"] == CODEC) == in_bits) & (rows["slow"] == few)])
+def table(run: Run) -> Table:
+    """Return the answer with its settings and ranges."""
+    rows = answers(run)
+    columns = {"rate": "Rate", "rate_low": "95 % from", "rate_high": "95 % to"}
+    columns |= {"doubled": "Limits doubled", "halved": "Limits halved", "rate_most": "Worst record"}
+    shown = wording.labels(rows).assign(Unit=rows["family"].map(wording.unit))
+    shown.insert(2, "Grade", rows["asked"])
+    for key, name in columns.items():
+        shown[name] = rows[key].map(lambda value: float(f"{value:.2g}"))
+    shown["Earned by"] = [wording.count(r) if r.records > 0 else "" for r in rows.itertuples()]
+    shown["Result"] = list(map(wording.result, rows.itertuples()))
+    caption = (
+        "The answer, to two digits. The interval is a bootstrap over the reported patients. The "
+        "rate under other limits is this rate times the factor by which they move it on excerpts, "
+        "where the setting is chosen anew."
+    )
+    return Table("answer", shown.dropna(axis=1, how="all"), caption, 0)
 
 
-def ours(run: Run, metric: str | None = None) -> Any:
-    """Return our codec's row at a kind of setting, or else at its lowest passing rate."""
-    rows = run.tables["settings"]
-    rows = rows[(rows["dataset"] == run.dataset.name) & (rows["method"] == OURS)]
-    return first(rows[rows["metric"] == metric if metric else rows["lowest"]])
+def settings_table(run: Run) -> Table:
+    """Return the answer's settings by their keys, for `benchmarks/unused_excerpts.py`."""
+    columns = {"dataset": "dataset", "family": "family", "method": "name", "asked": "grade"}
+    columns |= {key: key for key in ("metric", "target", "found", "passes", "needed_by")}
+    caption = "The chosen settings, each with the record that last made it finer."
+    return Table(
+        "chosen", answers(run)[list(columns)].rename(columns=columns), caption, shown=False
+    )
+
+
+def _holding(rows: pd.DataFrame, grade: str) -> list[Any]:
+    """Return our codec's row and the first other method's, as far as they hold."""
+    asked = rows[rows["asked"] == grade]
+    firsts = asked.groupby(asked["family"] == CODEC, sort=False).head(1)
+    return list(firsts[firsts["passes"]].itertuples())
+
+
+def sentence(run: Run) -> str:
+    """Answer for the grade `waves` in both units, and then for the others in one."""
+    datasets = {
+        wording.recording(run, str(name)): rows
+        for name, rows in answers(run).groupby("dataset", sort=False)
+    }
+
+    def rates(rows: pd.DataFrame, grade: str, most: int) -> str:
+        return " or ".join(map(wording.rate, _holding(rows, grade)[:most]))
+
+    parts = [
+        f"{kind} takes about {found}"
+        if (found := rates(rows, "waves", 2))
+        else f"{kind} has no setting that holds on other patients"
+        for kind, rows in datasets.items()
+    ]
+    text = f"To keep the waves that a cardiologist reads, {', and '.join(parts)}."
+    for grade, start in (("rhythm", "The rhythm alone takes"), ("detail", "Small features take")):
+        holding = {
+            kind: found for kind, rows in datasets.items() if (found := rates(rows, grade, 1))
+        }
+        named = len(holding) < len(datasets)
+        parts = [found + f" for {kind}" * named for kind, found in holding.items()]
+        text += f" {start} {' and '.join(parts)}." * bool(parts)
+    return text
+
+
+def protocol(run: Run) -> str:
+    """Say on whom the answer's settings were chosen, and on whom they are reported."""
+    patients, parts = run.tables["patients"], []
+    for name, rows in patients[patients["scope"] == ANSWER].groupby("dataset", sort=False):
+        choosing, reported = (rows[rows["role"] == role] for role in (CHOOSING, REPORTED))
+        seconds = rows["seconds"].median()
+        length = f"{seconds / 60:.0f} min" if seconds > 120 else f"{seconds:.0f} s"
+        shared = set(choosing["patient"]) & set(reported["patient"])
+        whose = "the same patient" if shared else "other patients"
+        parts.append(
+            f"Of {wording.data(str(name))}, {len(choosing)} records of {length} chose the "
+            f"settings, and {len(reported)} of {whose} are reported."
+        )
+    return " ".join(parts)
 
 
 def study_answer(run: Run) -> Answer:
     """Answer the study's question."""
-    numbers, on_few = _best(run, False), _best(run, False, few=True)
-    rates = [
-        f"{best.rate:,.0f} {what} a second instead of {best.raw:,.0f}"
-        for best, what in ((numbers, "numbers"), (_best(run, True), "bits"))
-        if best
-    ]
-    where = data(run.dataset.name)
-    share = 100 - run.settings["limits"]["harmed_per_thousand"] / 10
-    sentence = (
-        f"One lead of {where} needs about {', or '.join(rates)}, for {share:g} % of its beats to "
-        "keep the waves that a cardiologist reads."
-        if rates
-        else f"No method keeps the waves of {where} at any of the rates that were tried."
-    )
-    seconds = run.tables["originals"].groupby("dataset", sort=False)["seconds"].median()
-    lengths = " and ".join(f"{value:.0f} s of {data(name)}" for name, value in seconds.items())
-    caveat = f"{CAVEAT} The rates are for excerpts of {lengths}; longer recordings compress better."
-    if on_few and not (numbers and numbers.rate <= on_few.rate):
-        caveat += (
-            f" One decoder gets down to {names.rate(on_few)} ({method(on_few)}), but was tested "
-            f"on only {on_few.beats:,} beats of {on_few.leads} leads."
-        )
-    return Answer(sentence, _ladder(run.tables["settings"]), caveat)
-
-
-def _command(row: Any) -> str:
-    options = OPTIONS | {DEFAULT: "", LOSSLESS: "--lossless"}
-    return f"{COMMAND} {options[row.metric].format(row.target)}".strip()
-
-
-def _size(row: Any) -> str:
-    megabytes = row.rate * 86400 / 8e6
-    return f"{row.rate:,.0f} bit/s a lead ({megabytes:.1f} MB a day, {row.raw / row.rate:.1f} to 1)"
-
-
-def _record(run: Run, row: Any) -> str:
-    """Say what a setting harms."""
-    lost, planted = events_lost(run, row)
-    text = f"harms {row.harmed:,} of {row.beats:,} beats"
-    return f"{text}, and loses {lost} of {planted} planted rare events" if planted else text
-
-
-def holter_advice(run: Run) -> list[Advice]:
-    """Advise the default where it passes, and else the setting that does."""
-    default = ours(run, DEFAULT)
-    if not (row := default if default and default.passes else ours(run)):
-        return []
-    text = (
-        f"Use our codec, with {names.setting(row)}. On {data(row.dataset)} it takes "
-        f"{_size(row)}. It {_record(run, row)}. Do not choose by an average error: it hides a "
-        "single beat."
-    )
-    return [Advice("A Holter", text, _command(row))]
-
-
-def _as_read(run: Run) -> Figure:
-    strip: Any = next(run.tables["strips"].itertuples())
-    figure, axes = style.subplots(height=3)
-    seconds = strip.start + np.arange(len(strip.original)) / strip.fs
-    draw_paper(axes, seconds, strip.original)
-    axes.plot(seconds, strip.original, color=style.INK, linewidth=1)
-    leads = run.tables["originals"]
-    scaled = leads[leads["record"] == strip.record]["scaled"].any()
-    caption = (
-        f"Lead {strip.lead} of {strip.record} from {strip.start:.1f} s, as it was read, at "
-        f"{strip.fs:g} Hz. A large square is 0.2 s by 0.5 mV. "
-        + ("The file gives no unit, so a usual beat is taken for 1 mV. " if scaled else "")
-        + "If this does not look like your ECG, check --fs and --unit."
-    )
-    return Figure("as_read", figure, caption)
-
-
-def own_answer(run: Run) -> tuple[Answer, list[Advice]]:
-    """Give the lowest rate that passes, and the setting to use.
-
-    A setting coarser than the default is advised only on enough beats, and if it keeps every
-    planted event.
-    """
-    lowest, default = ours(run), ours(run, DEFAULT)
-    leads = run.tables["originals"]
+    limits = Limits(**run.settings["limits"])
     caveat = (
-        f"{CAVEAT} It ran on {leads['beats'].sum():,} beats, from the first "
-        f"{leads['seconds'].max():.0f} s of {len(leads)} lead(s), each compressed alone; longer "
-        "recordings compress better. Check the result with sparsebeat compare."
+        f"{protocol(run)} A setting holds if {100 * limits.records_share:g} % of those earn the "
+        f"grade, and waves allows {limits.harmed_per_thousand / 10:g} % of the beats to be "
+        f"harmed. {UNPROTECTED}"
     )
-    if lowest is None or lowest.metric == LOSSLESS:
-        sentence = "No lossy setting that was tried keeps the waves of your ECG."
-        advice = Advice("Your recordings", "Keep every sample.", f"{COMMAND} --lossless")
-        return Answer(sentence, _as_read(run), caveat), [advice]
-    sentence = (
-        f"Your ECG keeps its waves down to {_size(lowest)}, with our codec and "
-        f"{names.setting(lowest)}."
-    )
-    row, why = lowest, ""
-    if default and default.passes and default.rate > lowest.rate:
-        if lowest.beats < ENOUGH_BEATS:
-            row, why = default, " So few beats cannot vouch for a coarser setting."
-        elif events_lost(run, lowest)[0]:
-            row, why = default, " The coarser setting that passes loses rare events."
-    text = f"Use {names.setting(row)}. It takes {_size(row)}. It {_record(run, row)}.{why}"
-    return Answer(sentence, _as_read(run), caveat), [Advice("Your recordings", text, _command(row))]
+    return Answer(sentence(run), _figure(run), caveat)

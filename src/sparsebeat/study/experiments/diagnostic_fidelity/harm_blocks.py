@@ -1,85 +1,124 @@
-"""The part of the section on rare harm: planted events, kinds of beat, and the worst waveforms."""
+"""The part of the section on what a pass hides: the worst beats, rare events and averages."""
 
 from collections.abc import Iterator
 
 import pandas as pd
 
-from sparsebeat.study.experiments.diagnostic_fidelity import names
-from sparsebeat.study.experiments.diagnostic_fidelity.answer_blocks import events_lost, ours
-from sparsebeat.study.experiments.diagnostic_fidelity.explorer_blocks import worst_cases
-from sparsebeat.study.experiments.diagnostic_fidelity.label_blocks import data, labels, method
-from sparsebeat.study.experiments.diagnostic_fidelity.names import DEFAULT, OURS, SETTING
-from sparsebeat.study.experiments.shared.fidelity_blocks import strips_figure, verdict_table
+from sparsebeat.fidelity.limits import GRADES
+from sparsebeat.study.experiments.diagnostic_fidelity import wording
+from sparsebeat.study.experiments.diagnostic_fidelity.answer_blocks import answers
+from sparsebeat.study.experiments.diagnostic_fidelity.names import SETTING
+from sparsebeat.study.experiments.shared.codec_keys import OURS
+from sparsebeat.study.experiments.shared.fidelity_blocks import strips_figure
 from sparsebeat.study.report.blocks import Figure, Heading, Run, Table, Text
+
+THESIS_R2 = 0.99
+EVENTS = {
+    "p_removed": "P wave removed",
+    "st_shifted": "ST raised by 0.1 mV",
+    "qrs_widened": "QRS widened by 20 ms",
+    "beat_removed": "Beat removed",
+}
+AVERAGES = {
+    "prdn": "PRDN (%)",
+    "wedd": "WEDD (%)",
+    "rms_uv": "RMS error (µV)",
+    "local_uv": "RMS error of the worst 100 ms (µV)",
+    "max_uv": "Peak error (µV)",
+}
+
+
+def _worst_beats(run: Run) -> Iterator[Figure]:
+    worst = answers(run)[[*SETTING, "asked"]].merge(run.tables["worst"]).dropna(subset="seconds")
+    worst = worst.drop_duplicates(SETTING, keep="last")
+    titles = [
+        f"{row.asked}: {wording.setting(row)}\n"
+        f"{row.record}, {row.lead}, at {row.offset + row.seconds:.0f} s"
+        for row in worst.itertuples()
+    ]
+    caption = (
+        "The reported beat that is furthest beyond a limit, marked by a triangle, at our codec's "
+        "setting for each grade. A setting that holds may still harm single beats."
+    )
+    if len(worst):
+        yield strips_figure("worst", worst, titles, caption)
 
 
 def _events(run: Run) -> Iterator[Text | Table]:
     events = run.tables["events"]
-    text = (
-        f"One normal beat in {run.settings['planted']['every']} is changed before a method sees "
-        "the lead. An event is lost if the copy shows less than half of the change. A method "
-        "that borrows from other beats can paint the usual beat back. The raised ST segment "
-        "lasts about 150 ms."
+    loses = events.groupby(SETTING)["lost"].transform("sum") > 0
+    events = events[loses | (events["method"] == OURS)]
+    yield Text(
+        "A method that borrows from other beats can paint the usual beat over a rare one. So one "
+        f"normal beat in {run.settings['planted']['every']} is changed before a method sees the "
+        "lead, and the event is lost if the copy shows less than half of the change. This is "
+        "done at the customary settings, and at each method's setting for waves. "
+        + ("A rival that is not listed loses none." if len(events) else "No event is lost.")
     )
-    if (default := ours(run, DEFAULT)) and (counts := events_lost(run, default))[1]:
-        text += " Our codec's default loses {} of {}.".format(*counts)
-    yield Text(text)
+    if not len(events):
+        return
     cells = [f"{lost} of {count}" for lost, count in events[["lost", "events"]].to_numpy()]
     wide = events.assign(cell=cells).pivot_table("cell", SETTING, "kind", "first", sort=False)
-    wide = wide.reindex(columns=list(names.EVENTS)).dropna(axis=1, how="all").fillna("")
-    shown = labels(wide.reset_index()).join(
-        wide.rename(columns=names.EVENTS).reset_index(drop=True)
+    wide = wide.reindex(columns=list(EVENTS)).dropna(axis=1, how="all").fillna("")
+    shown = wide.rename(columns=EVENTS).reset_index(drop=True)
+    caption = "Planted events that are lost."
+    yield Table("events", wording.labels(wide.reset_index()).join(shown), caption)
+
+
+def thesis_target(run: Run) -> str:
+    """Say how the thesis's R² fares, or nothing if it was not tried."""
+    rows = run.tables["settings"].query(
+        f"metric == 'r2' and target == {THESIS_R2} and asked == 'waves'"
     )
-    yield Table("events", shown, "Planted events that are lost.")
-    kept = {"Event": events["kind"].map(names.EVENTS), "Events": events["events"]}
-    kept |= {"Lost": events["lost"], "Median": events["median"], "Least": events["least"]}
-    caption = "The share of each kind of event that is kept."
-    yield Table("events_kept", labels(events).assign(**kept), caption, shown=False)
+    if not len(rows):
+        return ""
+    shares = " to ".join(dict.fromkeys(f"{100 * s:.0f}" for s in rows["share"].agg(["min", "max"])))
+    verdict = "is enough" if rows["passes"].all() else "is no guarantee of diagnostic quality"
+    return (
+        f"The thesis's target of R² {THESIS_R2} {verdict}: {shares} % of the excerpts earn the "
+        f"grade waves{', depending on the transform' * (len(rows) > 1)}."
+    )
 
 
-def _kinds_of_beat(run: Run) -> Iterator[Table]:
-    settings = run.tables["settings"]
-    noted = settings[settings["lowest"] | settings["finest"] | settings["marked"]]
-    special = noted[(noted["fibrillating_beats"] > 0) | (noted["paced_spikes"] > 0)]
-    special = special[~special["marked"] | (special["method"] == OURS)]
-    if len(special):
-        shown = {
-            "Beats in fibrillation": special["fibrillating_beats"],
-            "With a P wave invented or changed": special["p_invented"],
-            "Pacing spikes": special["paced_spikes"],
-            "Beats that lose one": special["spikes_lost"],
-        }
-        caption = "The records in atrial fibrillation, and the paced ones."
-        yield Table("rhythms", labels(special).assign(**shown), caption, 0)
-    if "types" in run.tables:
-        types = run.tables["types"].merge(noted[SETTING])
-        columns = ["symbol", "beats", "lost", "invented", "harmed"]
-        shown = labels(types).join(types[columns].rename(columns=str.capitalize))
-        caption = "Beats lost, invented and harmed, by their annotated type."
-        yield Table("beat_types", shown, caption, shown=False)
+def _customary(run: Run) -> Iterator[Table]:
+    rows = run.tables["settings"].query("marked and asked == 'waves'")
+    shown = wording.labels(rows).assign(Rate=list(map(wording.rate, rows.itertuples())))
+    shown["Recordings"] = rows["scope"].map({"answer": "whole"}).fillna("excerpts")
+    shown["Judged"] = rows["records"]
+    for grade in GRADES:
+        shown[f"Earn {grade} (%)"] = 100 * rows[f"{grade}_share"]
+    caption = "The settings that the papers and the leaderboards use, on the reported patients."
+    if len(rows):
+        yield Table("customary", shown, caption, 0)
+
+
+def _predictors(rows: pd.DataFrame) -> Table:
+    shown = {
+        "Data": rows["dataset"].map(wording.data),
+        "Measure": rows["measure"].map(AVERAGES),
+        "Copies": rows["copies"],
+        "Area under the ROC curve": rows["auc"],
+        "Customary limit": rows["customary"],
+        "Copies within it that earn waves (%)": 100 * rows["earn_within"],
+    }
+    caption = (
+        "How well each average error predicts that a copy misses the grade waves, over all methods "
+        "and reported settings. The customary limits are R² 0.99 and SCP-ECG's 10 µV."
+    )
+    decimals = dict.fromkeys(shown, 0) | {"Area under the ROC curve": 2}
+    return Table("predictors", pd.DataFrame(shown), caption, decimals)
 
 
 def harm_blocks(run: Run) -> Iterator[Heading | Text | Figure | Table]:
-    """Yield what pooling would hide."""
+    """Yield what a verdict alone would hide."""
     yield Heading("Rare harm")
-    if len(worst := worst_cases(run)):
-        titles = [
-            f"{method(row)}\n{names.setting(row)}, {row.record} at {row.offset + row.seconds:.0f} s"
-            for row in worst.itertuples()
-        ]
-        caption = (
-            f"The worst beat of {data(run.dataset.name)} under each of these settings, marked by a "
-            "triangle. A method that passes may still harm single beats. The test cannot tell a "
-            "low P wave from a ripple of that size, so in noisy leads it errs on the strict side."
-        )
-        yield strips_figure("worst", worst, titles, caption)
+    if "worst" in run.tables:
+        yield from _worst_beats(run)
     if "events" in run.tables:
         yield from _events(run)
-    yield from _kinds_of_beat(run)
-    if "halves" in run.tables and not (halves := run.tables["halves"])["held_out"].all():
-        half = halves["held_out"].map({True: "held out", False: "development"})
-        leading = pd.DataFrame({"Data": halves["dataset"].map(data), "Records": half})
-        caption = (
-            "Our codec's default, on the records that shaped it and the test, and on the rest."
-        )
-        yield verdict_table("default", leading, halves, caption)
+    yield Heading("What an average error is worth")
+    if words := thesis_target(run):
+        yield Text(f"{words} The thesis itself warns that R² is inadequate for clinical purposes.")
+    yield from _customary(run)
+    if "predictors" in run.tables:
+        yield _predictors(run.tables["predictors"])

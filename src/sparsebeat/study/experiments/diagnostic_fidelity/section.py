@@ -5,256 +5,172 @@ from typing import Any
 
 import pandas as pd
 from matplotlib.lines import Line2D
-from matplotlib.ticker import StrMethodFormatter
 
-from sparsebeat.fidelity.limits import CAUSES, DURATIONS, Limits
-from sparsebeat.study.experiments.diagnostic_fidelity import answer_blocks, explorer_blocks, names
-from sparsebeat.study.experiments.diagnostic_fidelity.harm_blocks import harm_blocks
-from sparsebeat.study.experiments.diagnostic_fidelity.label_blocks import data, labels, method
-from sparsebeat.study.experiments.diagnostic_fidelity.names import (
-    CODEC,
-    METHOD,
-    OURS,
-    REPRESENTATION,
+from sparsebeat.fidelity.limits import GRADES, Limits
+from sparsebeat.study.experiments.diagnostic_fidelity import advice_blocks, answer_blocks, wording
+from sparsebeat.study.experiments.diagnostic_fidelity.control_blocks import control_blocks
+from sparsebeat.study.experiments.diagnostic_fidelity.explorer_blocks import strips
+from sparsebeat.study.experiments.diagnostic_fidelity.harm_blocks import (
+    AVERAGES,
+    harm_blocks,
+    thesis_target,
 )
-from sparsebeat.study.experiments.diagnostic_fidelity.proof_blocks import proof_blocks
-from sparsebeat.study.experiments.shared.fidelity_blocks import rule_text, verdict_table
+from sparsebeat.study.experiments.diagnostic_fidelity.names import (
+    ANSWER,
+    CHOOSING,
+    CODEC,
+    REPORTED,
+    SLOW,
+)
+from sparsebeat.study.experiments.shared.fidelity_blocks import rule_text
 from sparsebeat.study.report import style
 from sparsebeat.study.report.blocks import Figure, Heading, Run, Section, Table, Text
 
 TITLE = "Does the diagnosis survive?"
-QUESTION = "At how low a rate does each method still keep what a cardiologist reads in each beat?"
+QUESTION = (
+    "At what rate does each method earn each grade, on patients who did not choose its setting?"
+)
 GROUP = "diagnosis"
-THESIS_R2 = 0.99
-PANELS = {
-    "Codecs": [CODEC],
-    "Transforms": [REPRESENTATION],
-    "Samples and sums": [names.SAMPLING, names.SENSING],
-}
-DASHES = {names.LONG: "--", "uniform": "--", "binned": ":", "designed": "-."}
-AVERAGES = {
-    "prd0": "PRD of raw ADC values (%)",
-    "prdn": "PRDN (%), which ranks as R² does",
-    "wedd": "WEDD (%)",
-    "rms_uv": "RMS error (µV)",
-    "local_uv": "RMS error of the worst 100 ms (µV)",
-    "max_uv": "Peak error (µV)",
-}
+GRADE_MARKS = {"rhythm": ("#E69F00", "^"), "waves": ("#0072B2", "o"), "detail": ("#009E73", "s")}
 
 
-def _curve(axes: Any, rows: pd.DataFrame) -> Any:
-    """Draw one method, and return its entry for the legend."""
-    first = next(rows.itertuples())
-    look = style.style(first.method)
-    # Another kind of target than the ladder's would make the line double back.
-    ladder = rows[rows["metric"].isin(rows["metric"][rows["rung"]])]
-    dashes = DASHES.get(first.variant, "-")
-    axes.plot(ladder["rate"], ladder["per_thousand"], color=look.colour, ls=dashes, linewidth=1)
-    fills = [look.colour if passes else "white" for passes in rows["passes"]]
-    points = rows["rate"], rows["per_thousand"]
-    axes.scatter(*points, 14, fills, marker=look.marker, edgecolors=look.colour, zorder=3)
-    return Line2D([], [], color=look.colour, ls=dashes, marker=look.marker, markersize=4)
+def _compared(run: Run) -> pd.DataFrame:
+    """Return the choices on excerpts, with each method's name and the rank of its rate."""
+    rows = run.tables["answers"].query(f"scope != '{ANSWER}'")
+    names = [wording.method(row) + " *" * (row.scope == SLOW) for row in rows.itertuples()]
+    rows = rows.assign(name=names, bits=rows["family"] == CODEC)
+    at_waves = rows[rows["asked"] == "waves"].groupby("name")["rate"].first()
+    rows = rows.assign(order=rows["name"].map(at_waves))
+    return rows.sort_values(["bits", "order"], ascending=[False, True], kind="stable")
 
 
-def _curves(settings: pd.DataFrame, limits: Limits) -> Figure:
-    rows = settings[settings["metric"] != names.LOSSLESS].sort_values("rate")
-    datasets = list(dict.fromkeys(settings["dataset"]))
-    panels = {title: rows[rows["family"].isin(of)] for title, of in PANELS.items()}
-    panels = {title: shown for title, shown in panels.items() if len(shown)}
-    longest = max(shown.groupby(METHOD[1:]).ngroups for shown in panels.values())
-    heights = [2.2] * len(datasets) + [0.18 * longest + 0.1]
+def _rates(run: Run, rows: pd.DataFrame) -> Figure:
+    datasets = list(dict.fromkeys(run.tables["answers"]["dataset"]))
+    panels = [list(dict.fromkeys(names)) for _, names in rows.groupby("bits", sort=False)["name"]]
+    heights = [len(names) + 0.5 for names in panels]
     figure, grid = style.subplots(
-        len(heights), len(panels), sum(heights) + 0.5, height_ratios=heights, squeeze=False
+        len(panels),
+        len(datasets),
+        0.8 + 0.6 * len(panels) + 0.23 * sum(heights),
+        height_ratios=heights,
+        sharey="row",
+        squeeze=False,
     )
-    for column, (title, shown) in zip(grid.T, panels.items(), strict=True):
-        entries = {}
-        for axes, name in zip(column, datasets, strict=False):
-            for _, curve in shown[shown["dataset"] == name].groupby(METHOD):
-                entries[method(next(curve.itertuples()))] = _curve(axes, curve)
-            axes.axhline(limits.harmed_per_thousand, color=style.PUBLISHED, linewidth=1)
-            axes.set_yscale("symlog", linthresh=1, linscale=0.4)
-            axes.set(ylim=(-0.3, 1400), xlim=(0, 1.05 * shown["rate"].max()))
-            axes.yaxis.set_major_formatter(StrMethodFormatter("{x:g}"))
-        column[0].set_title(title)
-        column[-2].set_xlabel(names.unit(shown["family"].iloc[0]))
-        column[-1].axis("off")
-        legend = column[-1].legend(
-            entries.values(), entries, loc="upper right", fontsize="x-small", handlelength=3.5
-        )
-        legend.set_in_layout(False)
-    for axes, name in zip(grid[:, 0], datasets, strict=False):
-        axes.set_ylabel(f"Harmed beats per 1,000\nin {data(name)}")
+    for line, names in zip(grid, panels, strict=True):
+        for axes, dataset in zip(line, datasets, strict=True):
+            shown = rows[rows["name"].isin(names) & (rows["dataset"] == dataset)].dropna(
+                subset="rate"
+            )
+            row: Any
+            for row in shown.itertuples():
+                colour, marker = GRADE_MARKS[row.asked]
+                place = names.index(row.name) + 0.16 * (GRADES.index(row.asked) - 1)
+                fill = colour if row.passes else "white"
+                axes.plot(row.rate, place, marker, color=colour, mfc=fill, markersize=5)
+            if len(shown):
+                axes.axvline(shown["raw"].max(), color=style.PUBLISHED, linestyle=":")
+                axes.set_xlabel(wording.unit(shown["family"].iloc[0]))
+                answer_blocks.rate_axis(axes)
+            axes.set_yticks(range(len(names)), names)
+            axes.set_ylim(len(names) - 0.4, -0.6)
+    for axes, dataset in zip(grid[0], datasets, strict=True):
+        axes.set_title(wording.data(dataset))
+    keys = [Line2D([], [], color=c, marker=m, ls="", label=g) for g, (c, m) in GRADE_MARKS.items()]
+    figure.legend(handles=keys, loc="outside lower center", ncols=3)
     caption = (
-        "Harm against rate; a filled mark passes. For that a method must fall below the grey "
-        "line, on its abnormal beats too, and keep the durations. Marks off a codec's line are "
-        "its other kinds of target."
+        "The rate of each method at the setting chosen for each grade, on excerpts of other "
+        "patients. A hollow mark fails there, and a mark is missing where no setting was fine "
+        "enough. The dotted line is the raw recording."
     )
-    return Figure("harm", figure, caption)
+    if (rows["scope"] == SLOW).any():
+        caption += " A star marks a slow method, which ran on fewer patients and on one dataset."
+    return Figure("rates", figure, caption)
 
 
-def _protocol(run: Run) -> Text:
-    settings, leads = run.settings, run.tables["originals"]
+def _comparison_protocol(run: Run) -> Text:
+    patients = run.tables["patients"].query(f"scope != '{ANSWER}'")
     parts = [
-        f"{len(rows)} leads of {data(name)} ({rows['beats'].sum():,} beats, up to "
-        f"{rows['seconds'].max():.0f} s each)"
-        for name, rows in leads.groupby("dataset", sort=False)
+        f"{'for the slow methods, ' * (scope == SLOW)}{(rows['role'] == CHOOSING).sum()} choosing "
+        f"and {(rows['role'] == REPORTED).sum()} reported ones of {wording.data(str(name))} "
+        f"({rows['seconds'].max():.0f} s each)"
+        for (name, scope), rows in patients.groupby(["dataset", "scope"], sort=False)
     ]
-    text = f"The test ran on {' and '.join(parts)}. "
-    if settings["marked_dataset"]:
-        text += "Where cardiologists marked the waves, their boundaries are used. "
-    if run.tables["settings"]["slow"].any():
-        text += (
-            f"The slow methods ran on at most {settings['slow']['leads']} leads of "
-            f"{settings['slow']['seconds']:g} s, of patients that the learned prior never saw. "
-        )
-    if settings["representations"]:
-        text += (
-            "A representation keeps the fewest terms that reach an R² in each window, which is "
-            "0.71 s around a beat or else 4,096 samples; what lies between windows stays exact "
-            "and is not counted. "
-        )
-    if {"klt", "ksvd"} & set(settings["representations"]):
-        text += "Learned bases come from the other half of the patients. "
-    if settings["sums"]:
-        text += f"Decoders get windows of {settings['window']} samples, without noise. "
-    return Text(text + "A codec's rate counts the bytes of its files, headers included.")
-
-
-def _lowest_rates(run: Run) -> Table:
-    settings = run.tables["settings"]
-    rows = settings[settings["lowest"] | settings["finest"]]
-
-    def result(row: Any) -> str:
-        if not row.lowest:
-            return f"passes at none; at {names.rate(row)} it fails on {row.fails_on or 'its rate'}"
-        return names.rate(row) + (" or less" if row.coarsest else "")
-
-    lost = (answer_blocks.events_lost(run, row) for row in rows.itertuples())
-    shown = labels(rows).assign(
-        **{
-            "Lowest passing rate": list(map(result, rows.itertuples())),
-            "Beats": rows["beats"],
-            "Harmed per 1,000": rows["per_thousand"],
-            "95 % from": rows["low"],
-            "95 % to": rows["high"],
-            "Rare events lost": [f"{a} of {b}" if b else "" for a, b in lost],
-            "Pacing spikes lost": [
-                f"{a} of {b}" if b else "" for a, b in rows[["spikes_lost", "paced_spikes"]].values
-            ],
-        }
+    return Text(
+        f"The excerpts are {'; '.join(parts)}. Among few, a single miss fails a setting. Codecs "
+        "and transforms get a target in µV. A sensor never sees its error, so sampling and "
+        "compressed sensing get a rate. A codec pays for the bytes of its files, headers included. "
+        "A transform pays for every sample: for the value of each term, for its position unless "
+        "the lowest terms are kept, and for the count in each window. Of twelve leads, a method "
+        "that takes one at a time pays for the eight independent ones. No learned basis or prior "
+        "was trained on a patient that it is reported on."
     )
-    order = rows.assign(other=rows["dataset"] != run.dataset.name)
-    shown = shown.loc[order.sort_values(["other", "family", "finest", "rate"]).index]
+
+
+def _comparison(run: Run, rows: pd.DataFrame) -> Iterator[Heading | Text | Table]:
+    def cell(row: Any) -> str:
+        if pd.isna(row.rate):
+            return "none"
+        fails = ", fails" * (not row.passes)
+        return f"{wording.rate(row)} at {wording.setting(row)} ({wording.count(row)}{fails})"
+
+    rows = rows.assign(
+        cell=list(map(cell, rows.itertuples())), Data=rows["dataset"].map(wording.data)
+    )
+    wide = rows.pivot_table("cell", ["Data", "name"], "asked", "first", sort=False)[list(GRADES)]
+    shown = wide.rename_axis(index=["Data", "Method"], columns=None).reset_index()
     caption = (
-        "The lowest of the rates tried at which each method passes. Intervals are over patients; "
-        "one that reaches past the limit means that other patients could turn the verdict."
+        "Each method's rate and setting for each grade, with the reported excerpts that earn it. "
+        "“None” means that no setting was fine enough for all the excerpts that choose."
     )
-    decimals = dict.fromkeys(shown, 1) | {"Beats": 0}
-    return Table("lowest_rates", shown.dropna(axis=1, how="all"), caption, decimals)
+    yield Heading("Every method, on excerpts")
+    yield _comparison_protocol(run)
+    yield Table("lowest_rates", shown, caption)
 
 
-def _every_setting(settings: pd.DataFrame) -> Table:
-    columns = {"rate": "Rate", "beats": "Beats", "per_thousand": "Harmed per 1,000"}
-    columns |= {"low": "95 % from", "high": "95 % to", "abnormal": "Abnormal beats"}
-    columns |= {"abnormal_per_thousand": "Abnormal harmed per 1,000", "fails_on": "Fails on"}
-    columns |= CAUSES | {key: name for key, name in AVERAGES.items() if key in settings}
-    for key, name in DURATIONS.items():
-        columns |= {f"{key}_ms": f"{name} mean (ms)", f"{key}_sd_ms": f"{name} deviation (ms)"}
-    for key, (name, unit) in explorer_blocks.CHANGES.items():
-        columns[f"{key}_95"] = f"{name}, 95th percentile of the change ({unit})"
-    shown = labels(settings).assign(Unit=settings["family"].map(names.unit))
-    shown = shown.join(settings[list(columns)].rename(columns=columns))
-    return Table("settings", shown, "Every measure at every setting.", shown=False)
-
-
-def _range(values: pd.Series) -> str:
-    return " to ".join(f"{end:g}" for end in sorted({values.min(), values.max()}))
-
-
-def _thesis_r2(settings: pd.DataFrame) -> str:
-    rows = settings[(settings["metric"] == "r2") & (settings["target"] == THESIS_R2)]
-    if not len(rows):
-        return ""
-    failed = int((~rows["passes"]).sum())
-    judged = "is no guarantee of diagnostic quality" if failed else "was enough here"
-    harmed = _range(rows["per_thousand"].round())
-    trials = f", and fails in {failed} of {len(rows)} trials" if len(rows) > 1 else ""
-    return (
-        f"The thesis's target, keeping 99 % of the signal's variance (R² {THESIS_R2}), {judged}: "
-        f"it harms {harmed} beats in a thousand{trials}."
-    )
-
-
-def _averages(run: Run) -> Iterator[Heading | Text | Table]:
-    settings = run.tables["settings"]
-    yield Heading("What an average error is worth")
-    if words := _thesis_r2(settings):
-        passing = settings[settings["lowest"] & (settings["metric"] == "r2")]["target"]
-        needed = f" To pass, they need R² {_range(passing)}." if len(passing) else ""
-        yield Text(
-            f"{words} A trial is one representation on one dataset.{needed} "
-            "The thesis itself warns that R² is inadequate for clinical purposes."
-        )
-    if len(marked := settings[settings["marked"]]):
-        leading = labels(marked).assign(Rate=list(map(names.rate, marked.itertuples())))
-        caption = "The settings that the papers and the leaderboards use."
-        yield verdict_table("customary", leading, marked, caption)
-    if "predictors" not in run.tables:
-        return
-    rows = run.tables["predictors"]
-    mean = rows.groupby("measure")["auc"].mean()
-    scores = ", ".join(
-        f"{AVERAGES[key].split(' (')[0]} {score:.2f}"
-        for key, score in mean.sort_values(ascending=False).items()
-    )
-    yield Text(
-        "Call one lead's copy sound if its harmed beats are within the limit. The score is the "
-        "chance that an average measure is larger for a harmed copy than for a sound one: 0.5 is "
-        f"a coin, and 1 is perfect. From best to worst: {scores}. The customary limits are "
-        "R² 0.99, which is a PRDN of 10 %, and SCP-ECG's 10 µV."
-    )
-    shown = {
-        "Data": rows["dataset"].map(data),
-        "Measure": rows["measure"].map(AVERAGES),
-        "Score": rows["auc"],
-        "95 % are sound up to": rows["safe"],
-        "Sound copies above that (%)": 100 * rows["sound_above"],
-        "Customary limit": rows["customary"],
-        "Sound within it (%)": 100 * rows["sound_within"],
-    }
-    caption = "How well each average measure predicts the test, over all methods and settings."
-    yield Table("predictors", pd.DataFrame(shown), caption, dict.fromkeys(shown, 1) | {"Score": 3})
+def _in_full(run: Run) -> Iterator[Table]:
+    rows = run.tables["settings"]
+    columns = {"scope": "Scope", "rate": "Rate", "asked": "Grade", "records": "Recordings"}
+    columns |= {"earned": "Earned by", "fails_on": "Fails on", "beats": "Beats"}
+    columns |= {"per_thousand": "Harmed per 1,000"} | AVERAGES
+    shown = wording.labels(rows).assign(Unit=rows["family"].map(wording.unit))
+    shown = shown.join(rows[list(columns)].rename(columns=columns))
+    yield Table("settings", shown, "Every reported setting, at every grade.", shown=False)
+    yield answer_blocks.settings_table(run)
+    caption = "The records that choose, and those that are reported."
+    yield Table("patients", run.tables["patients"], caption, shown=False)
 
 
 def _finding(run: Run) -> str:
-    settings = run.tables["settings"]
-    rows = settings[settings["lowest"] & (settings["dataset"] == run.dataset.name)]
-    codecs = rows[rows["family"] == CODEC]
-    where = data(run.dataset.name)
-    if best := answer_blocks.first(codecs if len(codecs) else rows):
-        text = f"On {where}, the waves of the beats survive down to {names.rate(best)}"
-        text += ", with our codec." if best.method == OURS else f" ({method(best)})."
-    else:
-        text = f"On {where}, no method keeps the waves of the beats at any rate that was tried."
-    return f"{text} {_thesis_r2(settings)}".strip()
+    rows = answer_blocks.answers(run).dropna(subset="rate")
+    holding = rows["passes"].sum()
+    parts = [f"Of the answer's {len(rows)} settings, {holding} hold on the reported recordings."]
+    parts += [
+        f"Our codec's default earns the grade waves on {wording.count(row)} records of "
+        f"{wording.data(row.dataset)}, at {wording.rate(row)}."
+        for row in advice_blocks.defaults(run).itertuples()
+    ]
+    return " ".join([*parts, thesis_target(run)]).strip()
 
 
 def build(run: Run) -> Section:
     """Draw the section, and give the page its answer."""
-    settings, limits = run.tables["settings"], Limits(**run.settings["limits"])
+    own, compared = run.dataset.database == "own", _compared(run)
+    rule = (
+        "Each method starts at its coarsest setting, and steps to the next finer one whenever a "
+        "recording that chooses misses the grade."
+    )
     blocks = [
-        _curves(settings, limits),
-        rule_text(limits),
-        _protocol(run),
-        _lowest_rates(run),
-        _every_setting(settings),
-        *_averages(run),
+        *([_rates(run, compared)] if len(compared) else []),
+        rule_text(Limits(**run.settings["limits"])),
+        Text(rule if own else f"{rule} {answer_blocks.protocol(run)}"),
+        answer_blocks.table(run),
+        *(_comparison(run, compared) if len(compared) else []),
         *harm_blocks(run),
-        *proof_blocks(run),
+        *control_blocks(run),
+        *_in_full(run),
     ]
-    if run.dataset.database == "own":
-        answer, advice = answer_blocks.own_answer(run)
+    if own:
+        answer, advice = advice_blocks.own_answer(run)
     else:
-        answer, advice = answer_blocks.study_answer(run), answer_blocks.holter_advice(run)
-    strips = explorer_blocks.strips(run)
-    return Section(_finding(run), blocks, answer=answer, advice=advice, strips=strips)
+        answer, advice = answer_blocks.study_answer(run), list(advice_blocks.study_advice(run))
+    return Section(_finding(run), blocks, answer=answer, advice=advice, strips=list(strips(run)))
