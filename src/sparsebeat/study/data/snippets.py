@@ -20,7 +20,7 @@ class Snippets:
     """Windows of ADC values, and a row that describes each.
 
     `index` has the columns record, patient, diagnosis, lead, fs, start, symbol, abnormal,
-    baseline and gain (ADC units a mV). No window is flat or has a gap.
+    baseline and gain (ADC units per mV). No window is flat or has a gap.
     """
 
     digital: IntArray
