@@ -18,7 +18,9 @@ weighted_l1: {repeats: null, readings: []}
 qrs_sensing: {written_model: false, repeats: 0, readings: []}
 compression_leaderboard:
   methods: [dictionary, hybrid]
+  whole_files: []
   excerpt_seconds: []
+  prdn_targets: [5]
   local_error_uv: []
   lossless_methods: [flac]
 recovery_leaderboard: {unseen: {dataset: null}}

@@ -185,17 +185,17 @@ def _whole_files(files: pd.DataFrame) -> Table:
     return Table("whole_files", files[list(columns)].rename(columns=columns), caption, decimals)
 
 
-def _ratio_sentence(run: Run, whole: pd.DataFrame) -> str:
-    what, rows = "the first leads", whole[whole["metric"] == DEFAULT]
+def _ratio_sentence(run: Run) -> str:
+    what, rows = "the first leads", run.tables["rates"].query("scope == 'whole'")
     if DEFAULT in run.settings["whole_files"]:
-        what = "whole files"
-        rows = run.tables["whole_files"].query(f"metric == '{DEFAULT}' and half == 'all'")
-    row = rows.iloc[0]
-    sentence = f"By default our codec makes {what} {row['pooled_cr']:.0f} times smaller"
-    if row["records"] > 1:
-        sentence += (
-            f" in total, and the worst of {row['records']} records {row['worst_cr']:.2g} times"
-        )
+        what, rows = "whole files", run.tables["whole_files"]
+    halves = rows[rows["metric"] == DEFAULT].set_index("half")
+    ratios, records = halves["pooled_cr"], halves["records"]["all"]
+    sentence = f"By default our codec makes {what} {ratios['all']:.0f} times smaller"
+    if "held out" in ratios:
+        sentence += f" ({ratios['held out']:.0f} for patients that it was not developed on)"
+    if records > 1:
+        sentence += f", and the worst of {records} records {halves['worst_cr']['all']:.2g} times"
     return f"{sentence}."
 
 
@@ -257,7 +257,5 @@ def build(run: Run) -> Section:
         *_lossless_blocks(run),
         *_further_blocks(run, overall),
     ]
-    finding = (
-        f"{_ratio_sentence(run, whole)} {_fidelity_sentence(judged)} {_lossless_sentence(bits)}"
-    )
+    finding = f"{_ratio_sentence(run)} {_fidelity_sentence(judged)} {_lossless_sentence(bits)}"
     return Section(finding, blocks, advice=[] if run.dataset.database == "own" else [_advice(bits)])

@@ -1,5 +1,6 @@
 """The page's first screen for the study: the answer, its figure and its table."""
 
+from collections.abc import Iterator
 from typing import Any
 
 import numpy as np
@@ -75,7 +76,7 @@ def _figure(run: Run) -> Figure:
             kind = wording.recording(run, first.dataset)
             title = f"{kind[0].upper()}{kind[1:]} ({wording.data(first.dataset)})\n\n{title}"
         axes.set_title(title, fontsize="medium")
-    keys = {
+    keys: dict[str, dict[str, Any]] = {
         "95 % interval over patients": {"linewidth": 5, "alpha": 0.45},
         "Limits doubled to halved": {"linewidth": 1},
         "Raw recording": {"linestyle": ":"},
@@ -105,7 +106,7 @@ def table(run: Run) -> Table:
     caption = (
         "The answer, to two digits. The interval is a bootstrap over the reported patients. The "
         "rate under other limits is this rate times the factor by which they move it on excerpts, "
-        "where the setting is chosen anew."
+        "where the setting is chosen anew; it is missing where none was fine enough."
     )
     return Table("answer", shown.dropna(axis=1, how="all"), caption, 0)
 
@@ -154,6 +155,24 @@ def sentence(run: Run) -> str:
     return text
 
 
+def _ranges(run: Run) -> Iterator[str]:
+    """Say how far the first rate for each dataset could move."""
+    for name, rows in answers(run).groupby("dataset", sort=False):
+        for row in _holding(rows, "waves")[:1]:
+            ranges = {
+                "over patients": (row.rate_low, row.rate_high),
+                "under doubled and halved limits": (row.doubled, row.halved),
+            }
+            parts = [
+                f"{two_digits(low)} to {two_digits(high)} {over}"
+                for over, (low, high) in ranges.items()
+                if low < high
+            ]
+            if parts:
+                kind = wording.recording(run, str(name))
+                yield f"For {kind}, the {wording.rate(row)} range from {', and from '.join(parts)}."
+
+
 def protocol(run: Run) -> str:
     """Say on whom the answer's settings were chosen, and on whom they are reported."""
     patients, parts = run.tables["patients"], []
@@ -176,6 +195,7 @@ def study_answer(run: Run) -> Answer:
     caveat = (
         f"{protocol(run)} A setting holds if {100 * limits.records_share:g} % of those earn the "
         f"grade, and waves allows {limits.harmed_per_thousand / 10:g} % of the beats to be "
-        f"harmed. {UNPROTECTED}"
+        "harmed. The methods were named in advance, so these rates are no proven minima. "
+        f"{UNPROTECTED}"
     )
-    return Answer(sentence(run), _figure(run), caveat)
+    return Answer(sentence(run), _figure(run), " ".join([*_ranges(run), caveat]))

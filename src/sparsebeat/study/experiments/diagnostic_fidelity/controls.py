@@ -47,7 +47,8 @@ def measure(
     dataset: Dataset, settings: dict[str, Any], limits: Limits, seed: int
 ) -> dict[str, list[dict[str, Any]]]:
     """Return the grades of each lead under each control, and the delineator's misses."""
-    grades, misses = [], []
+    grades: list[dict[str, Any]] = []
+    misses: list[dict[str, Any]] = []
     paced = dataset.with_finding(PACED)
     for record, reference in _references(dataset, settings, limits):
         if not reference.judged:
