@@ -81,8 +81,13 @@ def own_answer(run: Run) -> tuple[Answer, list[Advice]]:
         return f"{total} bytes ({per_lead:,.0f} bit/s per lead)"
 
     rows = {row.asked: row for row in _ours(run).itertuples()}
+    for_all = f" for {what} together" * (len(entries) > 1)
     advice = [
-        Advice(_purpose(grade), f"{_option(row)} writes {size(row)}.", f"{COMMAND} {_option(row)}")
+        Advice(
+            _purpose(grade),
+            f"{_option(row)} writes {size(row)}{for_all}.",
+            f"{COMMAND} {_option(row)}",
+        )
         for grade, row in rows.items()
     ]
     sentence = f"No setting of our codec was found for {what}."
