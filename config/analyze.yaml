@@ -38,6 +38,8 @@ universal_sampling:
 compression_leaderboard:
   dataset: own
   minutes: 30
+  # The advice gives the size of whole files.
+  whole_files: []
   # At low rates and tight targets, the wavelet dictionary would take minutes for each recording.
   methods: [hybrid]
   excerpt_methods: []
@@ -50,16 +52,16 @@ compression_leaderboard:
 
 diagnostic_fidelity:
   dataset: own
+  twelve_lead_dataset: null
   marked_dataset: null
-  seconds: 120
+  # Half an hour of two leads is taken whole. Beyond these limits, sizes are estimates.
+  answer: {methods: [sbe], records: 12, lead_minutes: 64}
   leads: all
-  most_seconds: 240
   representations: []
-  codecs: [sbe]
-  sampling: [[uniform, spline]]
+  codecs: []
+  sampling: []
   sums: []
-  ladders: {local_error_uv: [50, 35, 25, 15, 10, 5], factor: [10, 8, 6, 5, 4, 3, 2]}
-  marks: {sbe: [[default]]}
+  ladders: {local_error_uv: [100, 50, 35, 25, 15, 10, 5]}
 
 prior:
   dataset: null

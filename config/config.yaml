@@ -69,9 +69,10 @@ datasets:
   chapman:
     database: ecg-arrhythmia
     version: 1.0.0
-    # 600 of its 45,152 records. The first three folders are development data.
+    # 500 of its 45,152 records. The first three folders are development data. Folder 015 is
+    # kept from every rule, for benchmarks/unused_excerpts.py.
     folders: [WFDBRecords/01/010, WFDBRecords/01/011, WFDBRecords/01/012,
-              WFDBRecords/01/013, WFDBRecords/01/014, WFDBRecords/01/015]
+              WFDBRecords/01/013, WFDBRecords/01/014]
     code_names: ConditionNames_SNOMED-CT.csv
 
 wavelet_survey:
@@ -264,14 +265,15 @@ qrs_sensing:
 compression_leaderboard:
   dataset: mitdb
   minutes: null
+  whole_files: [default]
   methods: [jpeg2000, dictionary, hybrid]
   excerpt_methods: [qrs_sensing]
   excerpt_minutes: 1
   excerpt_seconds: [10, 60]
   extra_methods: []
   prd0_targets: [0.31, 0.53, 0.91]
-  prdn_targets: [5]
-  local_error_uv: [25]
+  prdn_targets: []
+  local_error_uv: []
   lossless_methods: [sbe_fast, flac, wavpack, pcodec, bzip2]
   # The highest level, 6, takes ten times as long.
   wavpack_effort: 1
@@ -312,28 +314,30 @@ recovery_leaderboard:
 
 diagnostic_fidelity:
   dataset: mitdb
+  twelve_lead_dataset: chapman
   marked_dataset: ludb
+  answer: {methods: [sbe, dct_lowest, resampling], records: null, lead_minutes: null}
+  twelve_lead: {choosing: 60, reported: 80, compared: 10}
   seconds: 120
   leads: one
   most_seconds: null
-  representations: [fourier, dct, wavelet, long_wavelet, hybrid, klt, ksvd]
+  representations: [dct_lowest, fourier, dct, wavelet, long_wavelet, hybrid, klt, ksvd]
   codecs: [sbe, dictionary, hybrid, qrs_sensing, jpeg2000]
-  sampling: [[uniform, spline], [random, tomp], [binned, tomp], [uniform, learned]]
+  sampling: [[uniform, resampling], [uniform, spline], [random, tomp], [binned, tomp], [uniform, learned]]
   sums: [[designed, learned], [sparse, learned], [sparse, bsbl], [sparse, weighted_l1]]
   extra_methods: []
   ladders:
-    r2: [0.95, 0.98, 0.99, 0.993, 0.995, 0.9965, 0.9975, 0.998, 0.9985, 0.999, 0.9993, 0.9995,
-         0.9997, 0.9998, 0.9999]
-    rms_uv: [25, 20, 17, 15, 12, 10, 7]
-    local_error_uv: [40, 30, 25, 20, 17, 15, 12]
+    rms_uv: [100, 70, 50, 35, 25, 20, 15, 12, 10, 7, 5, 3, 2]
+    local_error_uv: [150, 100, 70, 50, 35, 25, 20, 15, 12, 10, 7, 5]
+    hz: [30, 40, 50, 60, 80, 100, 120, 150, 180, 210, 250, 300, 360, 420, 500]
     factor: [8, 6, 5, 4, 3, 2]
-    measurements: [32, 39, 51, 64, 85, 102, 128]
+    measurements: [16, 26, 39, 51, 64, 85, 102, 128, 160]
   marks:
-    representation: [[r2, 0.95], [r2, 0.99]]
-    sbe: [[default], [prdn, 5], [prd0, 0.53], [prd0, 0.91], [lossless]]
+    representation: [[r2, 0.99]]
+    sbe: [[default], [prdn, 5], [prd0, 0.53]]
     dictionary: [[prd0, 0.53]]
     learned: [[measurements, 26]]
-  slow: {methods: [bsbl, weighted_l1, tomp, qrs_sensing], leads: 40, seconds: 60}
+  slow: {methods: [bsbl, weighted_l1, tomp, qrs_sensing], leads: 8, seconds: 30}
   window: 256
   ones: 4
   learning: {beats: 2000, atoms: 512, target: 0.99, max_atoms: 32, iterations: 3}
@@ -341,6 +345,7 @@ diagnostic_fidelity:
   # A record of what was done, not a choice: the limits and the delineator came from these.
   development:
     ludb: odd
+    ecg-arrhythmia: [WFDBRecords/01/010, WFDBRecords/01/011, WFDBRecords/01/012]
     mitdb: [100, 102, 104, 106, 108, 111, 113, 115, 117, 119, 122, 124,
             200, 203, 207, 209, 212, 214, 217, 220, 222, 228, 231, 233]
   # These hold for the whole study. They were fixed on the development data, with the controls and

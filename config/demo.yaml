@@ -93,20 +93,20 @@ recovery_leaderboard:
 
 diagnostic_fidelity:
   dataset: demo
+  twelve_lead_dataset: null
   marked_dataset: null
   seconds: 50
-  most_seconds: 100
-  representations: [wavelet]
+  representations: [dct_lowest, wavelet]
   codecs: [sbe, hybrid]
-  sampling: [[uniform, spline]]
+  sampling: [[uniform, resampling], [uniform, spline]]
   sums: [[sparse, weighted_l1]]
   ladders:
-    r2: [0.95, 0.99, 0.998, 0.999, 0.9995]
-    rms_uv: [25, 15, 10]
-    local_error_uv: [50, 30, 20, 10]
+    rms_uv: [70, 35, 25, 15, 10, 5]
+    local_error_uv: [100, 50, 30, 20, 10, 5]
+    hz: [40, 60, 100, 150, 210, 300, 360]
     factor: [6, 4, 3, 2]
     measurements: [39, 64, 102, 160]
-  marks: {sbe: [[default], [prd0, 0.53], [lossless]]}
+  marks: {sbe: [[default], [prd0, 0.53]]}
   slow: {methods: []}
 
 sensor_design:

@@ -76,11 +76,12 @@ recovery_leaderboard:
   dictionary: {signals: 6000, iterations: 6}
 
 diagnostic_fidelity:
+  answer: {lead_minutes: 5}
+  twelve_lead: {choosing: 20, reported: 20, compared: 4}
   seconds: 60
-  most_seconds: 360
   codecs: [sbe, dictionary, hybrid]
   slow: {leads: 4, seconds: 20}
-  representations: [fourier, dct, wavelet, long_wavelet, hybrid, klt]
+  representations: [dct_lowest, fourier, dct, wavelet, long_wavelet, hybrid, klt]
 
 sensor_design:
   windows: {count: 43}

@@ -35,6 +35,8 @@ METHODS = {
     "fourier": Style("Fourier, lowest bins", "#E69F00", "s"),
     "fourier_largest": Style("Fourier, largest bins", "#999933", "D"),
     "dct": Style("DCT", "#56B4E9", "v"),
+    "dct_lowest": Style("Lowest DCT terms", "#117733", "<"),
+    "resampling": Style("Band-limited resampling", "#0072B2", ">"),
     "wavelet": Style("Wavelet", "#0072B2", "^"),
     "hybrid": Style("Hybrid", "#009E73", "P"),
     "klt": Style("KLT", "#CC79A7", "X"),
