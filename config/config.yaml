@@ -20,6 +20,7 @@ experiments:
   - compression_leaderboard
   - recovery_leaderboard
   - diagnostic_fidelity
+  - outside_judges
   - sensor_design
 
 datasets:
@@ -66,7 +67,7 @@ datasets:
     # The headers' gains make every lead 1 mV from peak to peak. The digital values obey
     # III = II - I and have the usual sizes in microvolts.
     true_scale: 1uV
-  chapman:
+  chapman: &chapman
     database: ecg-arrhythmia
     version: 1.0.0
     # 500 of its 45,152 records. The first three folders are development data. Folder 015 is
@@ -74,6 +75,9 @@ datasets:
     folders: [WFDBRecords/01/010, WFDBRecords/01/011, WFDBRecords/01/012,
               WFDBRecords/01/013, WFDBRecords/01/014]
     code_names: ConditionNames_SNOMED-CT.csv
+  chapman_test:
+    <<: *chapman
+    folders: [WFDBRecords/01/013, WFDBRecords/01/014]
 
 wavelet_survey:
   dataset: ptb
@@ -380,6 +384,37 @@ diagnostic_fidelity:
     fewest_beats: 3
     least_covered: 0.5
     records_share: 0.95
+
+# The probes of the cause were designed on Chapman-Shaoxing's development folders.
+outside_judges:
+  dataset: chapman_test
+  records: 160
+  lead: II
+  seconds: 10
+  openecg: true
+  extra_judges: []
+  # The mean differences that the fidelity test allows.
+  tolerances: {pr_ms: 10, qrs_ms: 10, qt_ms: 25}
+  diagnoses:
+    rhythm:
+      sinus: [sinus]
+      # openecg has no label for flutter.
+      afib: [atrial fibrillation, atrial flutter]
+      avb: [atrioventricular block]
+      bbb: [bundle branch block]
+  beats: {dataset: mitdb, records: null, seconds: 30}
+  methods:
+    - [noise_5uv]
+    - [sbe, default]
+    - [sbe, local_error_uv, 17]
+    - [sbe, local_error_uv, 25]
+    - [dictionary, rms_uv, 15]
+    - [hybrid, rms_uv, 15]
+    - [qrs_sensing, rms_uv, 15]
+    - [resampling, hz, 100]
+    - [learned, measurements, 39]
+    - [weighted_l1, measurements, 102]
+  explained: [sbe, local_error_uv, 25]
 
 # The link and the conditions were fixed beforehand, and the routes' settings on training patients.
 sensor_design:

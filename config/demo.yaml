@@ -109,6 +109,14 @@ diagnostic_fidelity:
   marks: {sbe: [[default], [prd0, 0.53]]}
   slow: {methods: []}
 
+outside_judges:
+  dataset: demo
+  records: 2
+  lead: null
+  beats: {dataset: demo, records: 2, seconds: 10}
+  methods: [[noise_5uv], [sbe, default], [sbe, local_error_uv, 25], [dictionary, rms_uv, 15],
+            [hybrid, rms_uv, 15], [resampling, hz, 100], [weighted_l1, measurements, 102]]
+
 sensor_design:
   dataset: demo
   windows: {count: 16}

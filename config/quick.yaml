@@ -21,6 +21,8 @@ datasets:
     true_scale: 1uV
   chapman:
     folders: [WFDBRecords/01/010, WFDBRecords/01/013]
+  chapman_test:
+    folders: [WFDBRecords/01/013]
 
 wavelet_survey:
   modes: [periodization]
@@ -82,6 +84,10 @@ diagnostic_fidelity:
   codecs: [sbe, dictionary, hybrid]
   slow: {leads: 4, seconds: 20}
   representations: [dct_lowest, fourier, dct, wavelet, long_wavelet, hybrid, klt]
+
+outside_judges:
+  records: 16
+  beats: {records: 6}
 
 sensor_design:
   windows: {count: 43}

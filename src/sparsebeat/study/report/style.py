@@ -61,6 +61,7 @@ METHODS = {
     "jpeg2000": Style("JPEG 2000 of beats", "#CC79A7", "X"),
     "decimation": Style("Plain decimation", "#0072B2", "v"),
     "sbe": Style("Beat codec (ours)", "#D55E00", "o"),
+    "noise_5uv": Style("5 µV of noise", PUBLISHED, "."),
     "sbe_fast": Style("Fast lossless (ours)", "#E69F00", "d"),
 }
 WAVELETS = {"sym4": "#0072B2", "db4": "#E69F00", "bior1.1": "#009E73"}
