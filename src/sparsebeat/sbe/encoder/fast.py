@@ -8,7 +8,7 @@ import numpy as np
 from sparsebeat._support.arrays import Array, IntArray
 from sparsebeat._support.compiling import kernel
 from sparsebeat.errors import InputError
-from sparsebeat.records.beats import detect_beats
+from sparsebeat.fidelity.detection import find_beats
 from sparsebeat.sbe.encoder.regression import robust_least_squares
 from sparsebeat.sbe.format.container import pack_number, pack_signed
 from sparsebeat.sbe.format.fast import (
@@ -70,7 +70,7 @@ def encode_block(samples: IntArray, fs: float | None = None) -> bytes:
     beats, width = np.zeros((3, 0), dtype=np.int64), 1
     if fs and 8 <= sum(QRS_SECONDS) * fs <= MAX_WIDTH:
         before, width = round(QRS_SECONDS[0] * fs), round(sum(QRS_SECONDS) * fs)
-        starts = detect_beats(steps[ORDER:].cumsum(dtype=float), fs) - before
+        starts = find_beats([steps[ORDER:].cumsum(dtype=float)], fs)[0] - before
         noise = float(np.abs(misses[::4]).clip(max=1 << 30).mean()) + 2**GUIDE_BITS
         beats = _follow_beats(misses, errors, starts, width, round(SEARCH_SECONDS * fs), noise)
 

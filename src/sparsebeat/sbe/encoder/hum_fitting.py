@@ -3,11 +3,9 @@
 import numpy as np
 
 from sparsebeat._support.arrays import Array
-from sparsebeat._support.compiling import kernel
 from sparsebeat.sbe.encoder import trellis
 from sparsebeat.sbe.encoder.smoothing import smooth
 from sparsebeat.sbe.format.hum import (
-    CARRIERS,
     KNOT_BITS,
     MAX_TONES,
     PHASE_BITS,
@@ -44,23 +42,21 @@ def _lines(residual: Array, fs: float) -> list[int]:
     return found
 
 
-@kernel(_nrt=False)
-def _demodulate(residual: Array, frequency: int, sums: Array) -> None:
+def _demodulate(residual: Array, frequency: int) -> Array:
     """Sum the products with the cosine and with the sine about each knot."""
-    half = 1 << KNOT_BITS - 1
-    for knot in range(sums.shape[1]):
-        cosine = sine = 0.0
-        for n in range(max((2 * knot - 1) * half, 0), min((2 * knot + 1) * half, len(residual))):
-            phase = n * frequency >> PHASE_BITS - 10 & 1023
-            cosine += residual[n] * CARRIERS[0, phase]
-            sine += residual[n] * CARRIERS[1, phase]
-        sums[0, knot], sums[1, knot] = cosine, sine
+    half, knots = 1 << KNOT_BITS - 1, knot_count(len(residual))
+    cells = np.pad(residual, (half, 2 * half * knots - half - len(residual))).reshape(knots, -1)
+    turn = 2j * np.pi * frequency / 2**PHASE_BITS
+    within = np.exp(turn * np.arange(-half, half))
+    products = (cells @ within.real + 1j * (cells @ within.imag)) * np.exp(
+        turn * 2 * half * np.arange(knots)
+    )
+    return np.array([products.real, products.imag])
 
 
 def _tone(residual: Array, frequency: int, step: float) -> Tone:
-    spacing, amplitudes = 1 << KNOT_BITS, np.empty((2, knot_count(len(residual))))
-    _demodulate(residual, frequency, amplitudes)
-    amplitudes /= 2048 * spacing
+    spacing = 1 << KNOT_BITS
+    amplitudes = 2 * _demodulate(residual, frequency) / spacing
     knot_step = 1.4 * step / np.sqrt(spacing / 2)
     return Tone(frequency, tuple(trellis.quantise_waveform(row, knot_step) for row in amplitudes))
 

@@ -10,7 +10,7 @@ import math
 import numpy as np
 
 from sparsebeat._support.arrays import Array, IntArray
-from sparsebeat.records.beats import detect_beats
+from sparsebeat.fidelity.detection import find_beats
 from sparsebeat.sbe.encoder.clustering import Clusters, Frame, Layout
 from sparsebeat.sbe.encoder.hum_fitting import find_frequencies, fit_tones
 from sparsebeat.sbe.encoder.leads import Task
@@ -80,7 +80,7 @@ class Rhythm:
         rows = np.array([tasks[i].samples for i in self.members], dtype=float)
         rows -= rows.mean(axis=1, keepdims=True)
         rows *= 2**FRACTION
-        peaks = detect_beats(_clearest(rows, fs), fs)
+        peaks = find_beats([_clearest(rows, fs)], fs)[0]
         if len(peaks) < FEWEST_BEATS:
             return
         self.signals, self.scales = _components(rows, fs)
