@@ -42,6 +42,7 @@ _HOLD_SAMPLES = {
     **dict.fromkeys([".ecg", ".ekg"], "it is an ECG by its name, in no format that is read"),
     ".sbv": "it is a verbatim file, which is no recording until it is decompressed",
 }
+_ECG = re.compile("E[CK]G")
 _NO_SIGNAL = "it holds no signal"
 """The text reader's refusal of a list starts so."""
 _PACKED = (".gz", ".bz2", ".xz", ".zst", ".zip")
@@ -279,11 +280,16 @@ def _refuse_list(path: Path) -> None:
 
 def _is_table_of_samples(path: Path) -> bool:
     """Tell a table from a log: it has only numbers, or the lines above it speak of an ECG."""
-    with suppress(InputError):
-        if path.stat().st_size >= _SMALLEST_TABLE:
-            layout = find_layout(path)
-            return not layout.text or any(re.search(r"E[CK]G", line) for line in layout.preamble)
-    return False
+    if path.stat().st_size < _SMALLEST_TABLE:
+        return False
+    try:
+        layout = find_layout(path)
+    except NoSamplesError:
+        return False
+    except InputError:  # Its layout is not read, and the refusal will name it.
+        with open(path, encoding="latin-1") as file:
+            return bool(_ECG.search(file.read(_SMALLEST_TABLE)))
+    return not layout.text or any(map(_ECG.search, layout.preamble))
 
 
 def _refusal_by_name(path: Path) -> NoSamplesError:

@@ -15,7 +15,7 @@ import pytest
 from archives import contents, counts, faults, invoke, run
 
 from sparsebeat import InputError, compress, read_record, write_record
-from sparsebeat.records.finding import survey
+from sparsebeat.records.finding import classify, survey
 from sparsebeat.sbe import api
 from sparsebeat.sbe.archive import compression, mirror
 from sparsebeat.sbe.archive.compression import Compression
@@ -339,3 +339,8 @@ def test_either_the_status_is_not_0_or_every_recording_comes_back(stretch, tmp_p
                 path.rename(path.with_name(f"{path.name}.edf"))
             assert wanted <= restored("out").keys(), seed
     assert successes >= 10
+
+
+def test_no_sample_of_an_ecg_is_skipped(shared):
+    found = classify(sorted(shared.glob("samples/*/*")))
+    assert {path.name for path in found.skipped} == {"README.md", "patient_list.csv"}
