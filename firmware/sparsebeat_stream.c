@@ -19,15 +19,20 @@ static int32_t least(int32_t a, int32_t b) { return a < b ? a : b; }
 static int32_t most(int32_t a, int32_t b) { return a > b ? a : b; }
 static int32_t clip_code(int32_t value) { return most(-INT16_MAX, least(value, INT16_MAX)); }
 
-static int32_t clip(int64_t value) {
-    if (value != (int32_t)value) return value < 0 ? SBS_LOWEST : SBS_HIGHEST;
-    return most(SBS_LOWEST, least((int32_t)value, SBS_HIGHEST));
+static int32_t clip(int32_t value) {
+    if (value >= SBS_LOWEST && value <= SBS_HIGHEST) return value;
+    return (value >> 31) ^ SBS_HIGHEST;
+}
+
+static int32_t clip_wide(int64_t value) {
+    if (value == (int32_t)value) return clip((int32_t)value);
+    return value < 0 ? SBS_LOWEST : SBS_HIGHEST;
 }
 
 /* ---- The model, as sparsebeat/stream/model.json has it ---- */
 
-/* Cumulative frequencies of magnitudes: 16 classes for coefficients, then 8 for samples. */
-static const uint16_t CDF[24][13] = {
+/* Cumulative frequencies of symbols, by the class of the scale. */
+static const uint16_t VALUE_CDF[16][13] = {
     {0, 32736, 32748, 32750, 32752, 32754, 32756, 32758, 32760, 32762, 32764, 32766, 32768},
     {0, 32187, 32745, 32750, 32752, 32754, 32756, 32758, 32760, 32762, 32764, 32766, 32768},
     {0, 31262, 32693, 32741, 32749, 32753, 32755, 32757, 32759, 32761, 32763, 32765, 32768},
@@ -44,14 +49,17 @@ static const uint16_t CDF[24][13] = {
     {0, 12163, 21394, 26511, 28881, 30153, 30957, 31477, 31781, 32016, 32178, 32295, 32768},
     {0, 10578, 18581, 23160, 26088, 28049, 29399, 30306, 30937, 31340, 31624, 31834, 32768},
     {0,  7957, 14782, 19386, 22572, 24847, 26599, 27983, 29020, 29774, 30366, 30814, 32768},
-    {0, 24953, 30894, 32310, 32648, 32730, 32751, 32757, 32760, 32762, 32764, 32766, 32768},
-    {0, 21601, 28694, 31279, 32340, 32677, 32734, 32752, 32759, 32762, 32764, 32766, 32768},
-    {0, 10352, 20089, 26901, 30201, 31910, 32531, 32615, 32656, 32694, 32696, 32698, 32768},
-    {0,  6951, 18369, 26003, 30164, 31872, 32503, 32678, 32735, 32757, 32764, 32766, 32768},
-    {0,  6398, 17586, 25460, 29731, 31643, 32370, 32618, 32708, 32740, 32753, 32759, 32768},
-    {0,  6142, 16957, 24676, 29124, 31262, 32182, 32533, 32673, 32725, 32746, 32756, 32768},
-    {0,  7003, 17022, 24073, 28345, 30644, 31766, 32288, 32524, 32634, 32688, 32717, 32768},
-    {0,  5367, 13836, 20584, 25323, 28385, 30222, 31289, 31899, 32234, 32437, 32552, 32768},
+};
+
+static const uint16_t ERROR_CDF[8][13] = {
+    {0, 26211, 31448, 32496, 32704, 32746, 32756, 32758, 32760, 32762, 32764, 32766, 32768},
+    {0,  6473, 17826, 25653, 29890, 31744, 32420, 32634, 32719, 32749, 32759, 32762, 32768},
+    {0,  6201, 17185, 24947, 29321, 31407, 32255, 32571, 32691, 32733, 32750, 32757, 32768},
+    {0,  5791, 16193, 23827, 28477, 30874, 31980, 32442, 32632, 32709, 32738, 32752, 32768},
+    {0,  6600, 16316, 23408, 27886, 30354, 31613, 32203, 32484, 32619, 32686, 32721, 32768},
+    {0,  5711, 14604, 21483, 26172, 29076, 30744, 31648, 32128, 32376, 32514, 32596, 32768},
+    {0,  5184, 13156, 19558, 24334, 27583, 29597, 30848, 31590, 32031, 32288, 32452, 32768},
+    {0,  4466, 11575, 17593, 22249, 25660, 28050, 29669, 30741, 31417, 31849, 32144, 32768},
 };
 
 /* By band: the weights in the scale of four neighbours, of the running mean and of 1; the first
@@ -66,10 +74,10 @@ static const int16_t BAND_MODELS[7][11] = {
     {73, 12,  5,  2,  10,   0,    1, -54,  -4, 24, -32},
 };
 
-/* The predictors with which each packet starts, in 1/65536. */
+/* The predictors for quiet and for steep stretches with which a packet starts, in 1/65536. */
 static const int32_t FIRST_WEIGHTS[2][8] = {
-    {-3081,  2817, 10111, 7305, -2886,  -7719,   4992, 17827},
-    { -871, -3423, -1836, 3446,  5014, -15352, -12613, 76451},
+    {-3352,  2326,  9515, 7195, -2300,  -7558,   4785, 19714},
+    { -267, -3658, -2774, 3300,  5652, -16931, -17610, 81651},
 };
 
 /* ---- The range coder ---- */
@@ -141,24 +149,50 @@ static inline int32_t class_of(int32_t scale) {
     return scale >= 4 ? found + 2 + (scale >> 1) : found + scale;
 }
 
-/* A signed value. `table` is 0 or SAMPLE_TABLE, and `plus` the chance in 256 of a positive one. */
-static int32_t code_value(coder *c, int32_t value, int32_t table, int32_t scale, int32_t plus) {
-    int32_t shift = 0, symbol = 0;
+/* Finds the symbol that is being read. Each step of `cdf` is `unit` wide. */
+static int32_t read_symbol(const coder *c, const uint16_t *cdf, uint32_t unit) {
+    int32_t symbol = 0;
+    while (symbol < ESCAPE && c->low >= cdf[symbol + 1] * unit) symbol++;
+    return symbol;
+}
+
+/* A signed value, as its magnitude and its sign. `plus` is the chance in 256 of a positive one. */
+static int32_t code_value(coder *c, int32_t value, int32_t scale, int32_t plus) {
+    int32_t shift = 0, size = magnitude(value);
     for (; scale >= 256; scale >>= 1) shift++;
-    const uint16_t *cdf = CDF[table + class_of(scale)];
-    int32_t size = magnitude(value);
+    const uint16_t *cdf = VALUE_CDF[class_of(scale)];
     uint32_t unit = c->range >> PRECISION;
-    if (c->out) symbol = least(size >> shift, ESCAPE);
-    else while (symbol < ESCAPE && c->low >= cdf[symbol + 1] * unit) symbol++;
+    int32_t symbol = c->out ? least(size >> shift, ESCAPE) : read_symbol(c, cdf, unit);
     narrow(c, cdf[symbol] * unit, (uint32_t)(cdf[symbol + 1] - cdf[symbol]) * unit);
-    if (symbol == ESCAPE)
-        symbol = least(ESCAPE + code_number(c, most((size >> shift) - ESCAPE, 0)), 1 << (24 - shift));
-    size = shift ? (symbol << shift) + code_bits(c, size, shift) : symbol;
+    if (symbol == ESCAPE) symbol += code_number(c, most((size >> shift) - ESCAPE, 0));
+    size = (least(symbol, 1 << (24 - shift)) << shift) + code_bits(c, size, shift);
     if (!size) return 0;
     unit = (c->range >> 8) * (uint32_t)plus;
     const int positive = c->out ? value > 0 : c->low < unit;
     narrow(c, positive ? 0 : unit, positive ? unit : c->range - unit);
     return positive ? size : -size;
+}
+
+/* A prediction's error. For speed, its symbol, low bits and sign narrow the range at once. */
+static inline int32_t code_error(coder *c, int32_t error, int32_t scale) {
+    if (scale >= 1 << 15) return code_value(c, error, scale, 128);
+    int32_t shift = 0, size = magnitude(error);
+    for (; scale >= 256; scale >>= 1) shift++;
+    const uint16_t *cdf = ERROR_CDF[scale >> 5];
+    const uint32_t unit = c->range >> PRECISION;
+    const int32_t symbol = c->out ? least(size >> shift, ESCAPE) : read_symbol(c, cdf, unit);
+    uint32_t start = cdf[symbol] * unit, width = cdf[symbol + 1] * unit - start;
+    if (symbol == ESCAPE) {
+        narrow(c, start, width);
+        return code_value(c, error, 1 << (10 + shift), 128);
+    }
+    width >>= shift;
+    if (!c->out) size = symbol << shift | (int32_t)((c->low - start) / width & ((1U << shift) - 1));
+    start += (uint32_t)(size - (symbol << shift)) * width;
+    if (size) width >>= 1;
+    if (!c->out) error = c->low - start < width ? size : -size;
+    narrow(c, error < 0 ? start + width : start, width);
+    return error;
 }
 
 /* CRC-16/CCITT-FALSE. */
@@ -174,45 +208,47 @@ static uint32_t checksum(const uint8_t *bytes, int32_t size) {
 
 /* ---- Predicted packets: normalised LMS on first differences ---- */
 
-enum { SAMPLE_TABLE = 8, FIRST_SCALE = 1 << 16, STEEP = 18, LARGEST_SIZE = 1 << 20 };
+enum { FIRST_SCALE = 1 << 16, STEEP = 12, LARGEST_SIZE = 1 << 20, LONGEST_ERROR = 12 /* bytes */ };
 
-typedef struct {
-    int32_t weights[2][TAPS]; /* for quiet and for steep stretches */
-    int32_t *history;         /* the last TAPS differences, oldest first */
-    int32_t last, level, error;
-} predictor;
-
-static void start_predictor(predictor *p, int32_t *work, int32_t first) {
-    memcpy(p->weights, FIRST_WEIGHTS, sizeof p->weights);
-    memset(work, 0, TAPS * sizeof *work);
-    p->history = work;
-    p->last = first;
-    p->level = 12;
-    p->error = 160;
+/* Tells whether an error leaves room for the byte that ends the payload. */
+static int fits(coder counter, int32_t error, int32_t scale) {
+    const int32_t capacity = counter.capacity;
+    counter.capacity = -1;
+    code_error(&counter, error, scale);
+    return counter.size < capacity;
 }
 
-static int32_t code_sample(coder *c, predictor *p, int32_t sample) {
-    int32_t *const d = p->history++;
-    const int32_t slope = magnitude(d[TAPS - 1]) + magnitude(d[TAPS - 2]);
-    const int steep = slope + magnitude(d[TAPS - 3]) + magnitude(d[TAPS - 4]) > STEEP;
-    int32_t *const weights = p->weights[steep];
-    int64_t sum = 1 << 15;
-    for (int j = 0; j < TAPS; j++) sum += (int64_t)weights[j] * d[j];
-    const int32_t expected = clip(p->last + (sum >> 16));
-    const int32_t scale = 16 + p->error + 4 * least(slope, LARGEST_SIZE);
-    const int32_t error = code_value(c, sample - expected, SAMPLE_TABLE, scale, 128);
-    const int32_t size = least(magnitude(error), LARGEST_SIZE);
+/* Writes as many of the `count` values in work[TAPS ...] as fit, or reads them all. Returns how
+ * many, and leaves the first of them in work[0] and their differences in work[TAPS + 1 ...]. */
+static int32_t code_predicted(coder *c, sbs_decoder *state, int32_t count) {
+    int32_t *const work = state->work;
+    memcpy(state->weights, FIRST_WEIGHTS, sizeof state->weights);
+    const int32_t first = clip(code_value(c, work[TAPS], FIRST_SCALE, 128));
+    int32_t last = first, slope = 0, level = 0, spread = 160, t = 1;
+    memset(work, 0, (TAPS + 1) * sizeof *work);
+    for (; t < count; t++) {
+        int32_t *const d = work + t, *const w = state->weights[slope > STEEP];
+        int64_t sum = (int64_t)last * 65536 + 32768;
+        for (int j = 0; j < TAPS; j++) sum += (int64_t)w[j] * d[j];
+        const int32_t expected = clip((int32_t)(sum >> 16)), scale = spread + 2 * slope;
+        int32_t error = d[TAPS] - expected;
+        if (c->size + LONGEST_ERROR >= c->capacity && c->out && !fits(*c, error, scale)) break;
+        error = code_error(c, error, scale);
 
-    int32_t gain = (least(least(size, p->level), INT16_MAX) << 15) / p->level;
-    gain = (gain << 9) / p->level;
-    if (error < 0) gain = -gain;
-    for (int j = 0; j < TAPS; j++) weights[j] += gain * d[j] >> 9;
-    sample = clip(expected + error);
-    d[TAPS] = sample - p->last;
-    p->last = sample;
-    p->level += magnitude(d[TAPS]) - magnitude(d[0]);
-    p->error += 16 * size - (p->error >> 2);
-    return sample;
+        const int32_t size = least(magnitude(error), LARGEST_SIZE);
+        if (size > 2) {
+            const int32_t norm = level + 4;
+            const int32_t gain = ((least(least(size, norm), INT16_MAX) << 15) / norm << 9) / norm;
+            for (int j = 0; j < TAPS; j++) w[j] += (error < 0 ? -gain : gain) * d[j] >> 9;
+        }
+        d[TAPS] = clip(expected + error) - last;
+        last += d[TAPS];
+        slope += magnitude(d[TAPS]) - (slope >> 1);
+        level += magnitude(d[TAPS]) - (level >> 3);
+        spread += 16 * size - (spread >> 2);
+    }
+    work[0] = first;
+    return t;
 }
 
 /* ---- Wavelet packets: CDF 9/7 in place, so a coefficient's index is its time ---- */
@@ -235,7 +271,7 @@ typedef struct {
 } band;
 
 static int32_t step_of(int32_t code) { return (16 + (code & 15)) << (code >> 4); }
-static int32_t offset_of(int32_t code, int32_t step) { return clip((int64_t)code * step >> 2); }
+static int32_t offset_of(int32_t code, int32_t step) { return clip_wide((int64_t)code * step >> 2); }
 
 static band band_of(const block *b, int32_t index) {
     const int32_t level = b->levels - most(index, 1);
@@ -273,7 +309,7 @@ static void synthesise(sbs_decoder *d, const block *b) {
     }
     const int32_t step = b->step, offset = b->offset;
     for (int32_t t = 0; t < count; t++)
-        d->work[t] = clip(offset + (((int64_t)d->work[t] * step + 8192) >> 14));
+        d->work[t] = clip_wide(offset + (((int64_t)d->work[t] * step + 8192) >> 14));
 }
 
 /* Returns the scale of a coefficient from four neighbours, and sets the chance of a plus. */
@@ -303,7 +339,7 @@ static void code_coefficients(coder *c, int16_t *codes, const block *b) {
         band s = band_of(b, index);
         for (int32_t t = s.first, plus = 0; t < b->count; t += s.spacing) {
             const int32_t scale = context(codes, b->count, &s, t, &plus);
-            codes[t] = (int16_t)clip_code(code_value(c, codes[t], 0, scale, plus));
+            codes[t] = (int16_t)clip_code(code_value(c, codes[t], scale, plus));
             note_code(&s, codes[t]);
         }
     }
@@ -313,10 +349,12 @@ static void code_coefficients(coder *c, int16_t *codes, const block *b) {
 
 static void read_predicted(coder *c, sbs_decoder *d, int32_t count, int32_t *samples) {
     const int64_t spacing = 2 * code_number(c, 0) + 1;
-    predictor p;
-    start_predictor(&p, d->work, clip(code_value(c, 0, 0, FIRST_SCALE, 128)));
-    samples[0] = clip(p.last * spacing);
-    for (int32_t t = 1; t < count; t++) samples[t] = clip(code_sample(c, &p, 0) * spacing);
+    memset(d->work, 0, sizeof d->work);
+    code_predicted(c, d, count);
+    for (int32_t t = 0, value = d->work[0]; t < count; t++) {
+        value += d->work[TAPS + t];
+        samples[t] = clip_wide(value * spacing);
+    }
 }
 
 static void read_wavelets(coder *c, sbs_decoder *d, int32_t count, int32_t *samples) {
@@ -324,14 +362,14 @@ static void read_wavelets(coder *c, sbs_decoder *d, int32_t count, int32_t *samp
     b.count = count;
     b.levels = FEWEST_LEVELS + code_uniform(c, 0, 3);
     b.step = step_of(code_uniform(c, 0, 256));
-    b.offset = offset_of(code_value(c, 0, 0, OFFSET_SCALE, 128), b.step);
+    b.offset = offset_of(code_value(c, 0, OFFSET_SCALE, 128), b.step);
     memset(d->codes, 0, sizeof d->codes);
     code_coefficients(c, d->codes, &b);
     synthesise(d, &b);
     memcpy(samples, d->work, (size_t)count * sizeof *samples);
     for (int32_t i = 0; i < count && code_uniform(c, 0, 2); i++) {
         const int32_t t = code_uniform(c, 0, count);
-        samples[t] = clip(samples[t] + code_value(c, 0, SAMPLE_TABLE, 2 * b.step, 128));
+        samples[t] = clip(samples[t] + code_error(c, 0, 2 * b.step));
     }
 }
 
@@ -368,13 +406,13 @@ int sbs_decode(sbs_decoder *decoder, const uint8_t *packet, uint16_t size, uint3
 
 enum {
     FINEST_BOUND = 160, /* below 5/8 of an ADC unit, wavelets gain nothing over lossless coding */
-    SHORTEST_BLOCK = 16,
-    ATTEMPTS = 4,       /* at a block that fits the packet */
+    SHORTEST_BLOCK = 28,
+    ATTEMPTS = 6, /* at a block that fits the packet */
+    HOPE = 48,    /* the next block is tried this much longer, since small packets vary widely */
     ROUNDS = 4,
     /* The step over the bound, in 1/256. It settles where a packet needs two corrections. */
     FIRST_COARSENESS = 860, LEAST_COARSENESS = 512, MOST_COARSENESS = 1100, USUAL_CORRECTIONS = 2,
-    WIDEST_SWING = 1 << 20, /* 1024 steps, which keeps the codes within 16 bits */
-    LONGEST_SAMPLE = 12     /* no predicted sample takes more bytes */
+    WIDEST_SWING = 1 << 20 /* 1024 steps, which keeps the codes within 16 bits */
 };
 
 static coder start_writing(const sbs_encoder *e) {
@@ -432,7 +470,7 @@ static void quantise(sbs_encoder *e, const block *b) {
                 sum += size;
             }
             codes[t] = (int16_t)size;
-            e->slots[t].dropped = (int8_t)dropped;
+            e->slots[t].dropped = dropped;
             note_code(&s, size);
         }
     }
@@ -514,7 +552,7 @@ static int32_t write_corrections(coder *c, sbs_encoder *e, const block *b) {
                 if (magnitude(errors[t]) >= magnitude(errors[worst])) worst = t;
             code_uniform(c, 1, 2);
             code_uniform(c, worst, count);
-            code_value(c, errors[worst] / 16, SAMPLE_TABLE, 2 * b->step, 128);
+            code_error(c, errors[worst] / 16, 2 * b->step);
             excess -= square(errors[worst]);
             errors[worst] = 0;
             made++;
@@ -541,7 +579,7 @@ static int32_t write_wavelets(sbs_encoder *e, int32_t count) {
     coder c = start_writing(e);
     code_uniform(&c, b.levels - FEWEST_LEVELS, 3);
     code_uniform(&c, step_code, 256);
-    code_value(&c, offset_code, 0, OFFSET_SCALE, 128);
+    code_value(&c, offset_code, OFFSET_SCALE, 128);
     code_coefficients(&c, e->copy.codes, &b);
     const int32_t corrections = write_corrections(&c, e, &b);
     if (finish_writing(&c) <= c.capacity) {
@@ -579,22 +617,11 @@ static int32_t send_predicted(sbs_encoder *e) {
     const int32_t tolerance = least(most((int32_t)e->config.bound - 1, 0) >> 8, 4095);
     const int32_t spacing = 2 * tolerance + 1;
     coder c = start_writing(e);
-    predictor p;
     code_number(&c, tolerance);
-    start_predictor(&p, e->copy.work, coarsen(e->slots[0].sample, spacing));
-    code_value(&c, p.last, 0, FIRST_SCALE, 128);
-    int32_t count = 1;
-    for (; count < e->waiting; count++) {
-        const int32_t sample = coarsen(e->slots[count].sample, spacing);
-        if (c.size + LONGEST_SAMPLE >= c.capacity) {
-            coder counter = c;
-            predictor trial = p;
-            counter.capacity = -1;
-            code_sample(&counter, &trial, sample);
-            if (counter.size >= c.capacity) break;
-        }
-        code_sample(&c, &p, sample);
-    }
+    int32_t *const values = e->copy.work + TAPS;
+    for (int32_t t = 0, waiting = e->waiting; t < waiting; t++) values[t] = e->slots[t].sample;
+    for (int32_t t = 0; tolerance && t < e->waiting; t++) values[t] = coarsen(values[t], spacing);
+    const int32_t count = code_predicted(&c, &e->copy, e->waiting);
     send_packet(e, PREDICTED, count, finish_writing(&c));
     return count;
 }
@@ -612,6 +639,7 @@ static void send_oldest(sbs_encoder *e) {
         if (!size) break;
         e->guess = count * capacity / size;
         if (size <= capacity) {
+            e->guess += HOPE;
             send_packet(e, WAVELETS, count, size);
             return;
         }
@@ -638,13 +666,13 @@ int sbs_init(sbs_encoder *encoder, const sbs_config *config) {
 }
 
 void sbs_push(sbs_encoder *encoder, const int32_t *samples, uint32_t count) {
-    for (uint32_t i = 0; i < count; i++) {
-        const int lead_off = samples[i] == SBS_LEAD_OFF;
-        if (lead_off != encoder->lead_off) {
+    for (; count; count--) {
+        const int32_t sample = *samples++;
+        if ((sample == SBS_LEAD_OFF) != encoder->lead_off) {
             sbs_flush(encoder);
-            encoder->lead_off = lead_off;
+            encoder->lead_off = !encoder->lead_off;
         }
-        encoder->slots[encoder->waiting++].sample = clip(samples[i]);
+        encoder->slots[encoder->waiting++].sample = clip(sample);
         if (encoder->waiting == encoder->longest) send_oldest(encoder);
     }
 }

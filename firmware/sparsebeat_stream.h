@@ -43,6 +43,7 @@ typedef struct {
 
 /* The members of the two states are private. */
 typedef struct {
+    int32_t weights[2][8];
     int32_t work[SBS_BLOCK + 8];
     int16_t codes[SBS_BLOCK];
 } sbs_decoder;

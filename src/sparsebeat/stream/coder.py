@@ -13,9 +13,9 @@ from sparsebeat._support.arrays import IntArray
 from sparsebeat._support.compiling import kernel
 
 MODEL = json.loads(Path(__file__).with_name("model.json").read_text())
-CDF = np.array(MODEL["cdf"], dtype=np.int64)
-"""Cumulative frequencies of magnitudes: 16 classes for coefficients, then 8 for samples."""
-COEFFICIENT_TABLE, SAMPLE_TABLE = 0, 8
+VALUE_CDF = np.array(MODEL["value_cdf"], dtype=np.int64)
+ERROR_CDF = np.array(MODEL["error_cdf"], dtype=np.int64)
+"""Cumulative frequencies of symbols, by the class of the scale."""
 ESCAPE, PRECISION = 11, 15
 EVEN = 128
 """The chance, in 256, of a positive sign about which nothing is known."""
@@ -119,22 +119,58 @@ def class_of(scale: int) -> int:
 
 
 @kernel(_nrt=False)
-def code_value(coder: IntArray, value: int, table: int, scale: int, plus: int) -> int:
-    """Code a signed value. `plus` is the chance, in 256, that it is positive."""
+def shift_of(scale: int) -> int:
+    """Return the number of low bits that are coded as they are."""
     shift = 0
     while scale >> shift >= 256:
         shift += 1
-    row, size, unit = table + class_of(scale >> shift), abs(value), coder[RANGE] >> PRECISION
-    symbol = 0 if coder[READING] else min(size >> shift, ESCAPE)
-    while coder[READING] and symbol < ESCAPE and coder[LOW] >= CDF[row, symbol + 1] * unit:
+    return shift
+
+
+@kernel(_nrt=False)
+def _find_symbol(coder: IntArray, cdf: IntArray, symbol: int) -> tuple[int, int, int]:
+    """Return the symbol that is written or read, and the start and width of its interval."""
+    unit = coder[RANGE] >> PRECISION
+    symbol = 0 if coder[READING] else min(symbol, ESCAPE)
+    while coder[READING] and symbol < ESCAPE and coder[LOW] >= cdf[symbol + 1] * unit:
         symbol += 1
-    _narrow(coder, CDF[row, symbol] * unit, (CDF[row, symbol + 1] - CDF[row, symbol]) * unit)
+    return symbol, cdf[symbol] * unit, (cdf[symbol + 1] - cdf[symbol]) * unit
+
+
+@kernel(_nrt=False)
+def code_value(coder: IntArray, value: int, scale: int, plus: int) -> int:
+    """Code a signed value. `plus` is the chance, in 256, that it is positive."""
+    shift, size = shift_of(scale), abs(value)
+    symbol, start, width = _find_symbol(coder, VALUE_CDF[class_of(scale >> shift)], size >> shift)
+    _narrow(coder, start, width)
     if symbol == ESCAPE:
-        symbol = min(ESCAPE + code_number(coder, max((size >> shift) - ESCAPE, 0)), 1 << 24 - shift)
-    size = (symbol << shift) + _code_bits(coder, size, shift)
+        symbol += code_number(coder, max((size >> shift) - ESCAPE, 0))
+    size = (min(symbol, 1 << 24 - shift) << shift) + _code_bits(coder, size, shift)
     if not size:
         return 0
     unit = (coder[RANGE] >> 8) * plus
     positive = coder[LOW] < unit if coder[READING] else value > 0
     _narrow(coder, 0 if positive else unit, unit if positive else coder[RANGE] - unit)
     return size if positive else -size
+
+
+@kernel(_nrt=False)
+def code_error(coder: IntArray, error: int, scale: int) -> int:
+    """Code a prediction's error. For speed, its symbol, low bits and sign narrow the range once."""
+    if scale >= 1 << 15:
+        return code_value(coder, error, scale, EVEN)
+    shift, size = shift_of(scale), abs(error)
+    symbol, start, width = _find_symbol(coder, ERROR_CDF[scale >> shift >> 5], size >> shift)
+    if symbol == ESCAPE:
+        _narrow(coder, start, width)
+        return code_value(coder, error, 1 << 10 + shift, EVEN)
+    width >>= shift
+    if coder[READING]:
+        size = symbol << shift | (coder[LOW] - start) // width & (1 << shift) - 1
+    start += (size - (symbol << shift)) * width
+    if size:
+        width >>= 1
+    if coder[READING]:
+        error = size if coder[LOW] - start < width else -size
+    _narrow(coder, start + width if error < 0 else start, width)
+    return error

@@ -11,7 +11,7 @@ from sparsebeat.records.limits import MAX_SAMPLES
 from sparsebeat.records.notices import notice
 from sparsebeat.records.record import Channel, Record
 from sparsebeat.records.samples import value_range
-from sparsebeat.stream.coder import HIGHEST, LOWEST, reader
+from sparsebeat.stream.coder import HIGHEST, LOWEST, code_number, reader
 from sparsebeat.stream.encoder import check_range
 from sparsebeat.stream.packets import CLOCK, LEAD_OFF, Kind, Packet, unpack
 from sparsebeat.stream.predicted import code_predicted
@@ -97,7 +97,8 @@ def decode(
     channel = Channel(
         "ECG", samples, float(fs), float(gain), int(baseline), bits=bits, sentinel=sentinel
     )
-    return Record(NAME, (channel,))
+    lossy = any(map(_is_lossy, usable))
+    return Record(NAME, (channel,), loss="a sensor's local error bound" if lossy else "")
 
 
 def _left_out(count: int, reason: str) -> None:
@@ -149,6 +150,12 @@ def _span(packets: list[Packet]) -> int:
             "Give the start and length of the stretch that you want."
         )
     return span
+
+
+def _is_lossy(packet: Packet) -> bool:
+    if packet.kind is Kind.PREDICTED:
+        return code_number(reader(packet.payload), 0) > 0
+    return packet.kind is Kind.WAVELETS
 
 
 def _samples_of(packet: Packet) -> IntArray:

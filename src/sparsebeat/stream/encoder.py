@@ -15,9 +15,11 @@ from sparsebeat.stream.search import UNSUITED, Bound, write_wavelets
 
 FINEST_BOUND = 160
 """Below 5/8 of an ADC unit, wavelets gain nothing over lossless coding."""
-SHORTEST_BLOCK = 16
-ATTEMPTS = 4
+SHORTEST_BLOCK = 28
+ATTEMPTS = 6
 """At a block that fits the packet."""
+HOPE = 48
+"""The next block is tried this much longer, since small packets vary widely."""
 FIRST_COARSENESS, LEAST_COARSENESS, MOST_COARSENESS = 860, 512, 1100
 """The step over the bound, in 1/256. It settles where a packet needs `USUAL_CORRECTIONS`."""
 USUAL_CORRECTIONS = 2
@@ -137,6 +139,7 @@ class Encoder:
             finish(coder)
             self._guess = len(block) * self._capacity // int(coder[SIZE])
             if coder[SIZE] <= self._capacity:
+                self._guess += HOPE
                 self._coarseness += max(4 * (USUAL_CORRECTIONS - corrections), -64)
                 self._coarseness = max(LEAST_COARSENESS, min(self._coarseness, MOST_COARSENESS))
                 return Packet(self._time, len(block), Kind.WAVELETS, written(coder))

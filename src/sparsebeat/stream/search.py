@@ -12,7 +12,7 @@ import numpy as np
 
 from sparsebeat._support.arrays import IntArray
 from sparsebeat._support.compiling import kernel
-from sparsebeat.stream.coder import EVEN, SAMPLE_TABLE, class_of, code_uniform, code_value
+from sparsebeat.stream.coder import class_of, code_error, code_uniform
 from sparsebeat.stream.wavelets import (
     BAND_MODELS,
     FEWEST_LEVELS,
@@ -154,7 +154,7 @@ def _write_corrections(coder: IntArray, errors: IntArray, block: Block, bound: B
                     worst = t
             code_uniform(coder, 1, 2)
             code_uniform(coder, worst, count)
-            code_value(coder, errors[worst] // 16, SAMPLE_TABLE, 2 * block.step, EVEN)
+            code_error(coder, errors[worst] // 16, 2 * block.step)
             excess -= errors[worst] ** 2
             errors[worst] = 0
             made += 1

@@ -6,15 +6,7 @@ import numpy as np
 
 from sparsebeat._support.arrays import IntArray
 from sparsebeat._support.compiling import kernel
-from sparsebeat.stream.coder import (
-    COEFFICIENT_TABLE,
-    EVEN,
-    MODEL,
-    SAMPLE_TABLE,
-    clip,
-    code_uniform,
-    code_value,
-)
+from sparsebeat.stream.coder import EVEN, MODEL, clip, code_error, code_uniform, code_value
 
 BAND_MODELS = np.array(MODEL["band_models"], dtype=np.int64)
 """By band: the weights in the scale of four neighbours, of the running mean and of 1; the first
@@ -50,7 +42,7 @@ def code_block(coder: IntArray, levels: int, step_code: int, first_sample: int) 
     step_code = code_uniform(coder, step_code, 256)
     step = 16 + (step_code & 15) << (step_code >> 4)
     offset = np.sign(first_sample) * (4 * abs(first_sample) // step)
-    offset = code_value(coder, offset, COEFFICIENT_TABLE, OFFSET_SCALE, EVEN)
+    offset = code_value(coder, offset, OFFSET_SCALE, EVEN)
     return Block(levels, step, clip(offset * step >> 2))
 
 
@@ -134,7 +126,7 @@ def code_coefficients(coder: IntArray, codes: IntArray, block: Block) -> None:
         mean = BAND_MODELS[band.model, 6]
         for t in range(band.first, len(codes), band.spacing):
             scale, plus = context(codes, band, t, mean)
-            codes[t] = clip_code(code_value(coder, codes[t], COEFFICIENT_TABLE, scale, plus))
+            codes[t] = clip_code(code_value(coder, codes[t], scale, plus))
             mean = next_mean(mean, codes[t])
 
 
@@ -148,4 +140,4 @@ def read_wavelets(coder: IntArray, samples: IntArray) -> None:
         if not code_uniform(coder, 0, 2):
             break
         t = code_uniform(coder, 0, len(samples))
-        samples[t] = clip(samples[t] + code_value(coder, 0, SAMPLE_TABLE, 2 * block.step, EVEN))
+        samples[t] = clip(samples[t] + code_error(coder, 0, 2 * block.step))
