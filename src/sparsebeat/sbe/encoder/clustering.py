@@ -6,11 +6,10 @@ from functools import cached_property, lru_cache, partial
 from typing import NamedTuple
 
 import numpy as np
-from scipy.ndimage import median_filter
 
 from sparsebeat._support.arrays import Array, IntArray
 from sparsebeat._support.compiling import kernel
-from sparsebeat.sbe.encoder.smoothing import smooth
+from sparsebeat.sbe.encoder.smoothing import moving_median, smooth
 from sparsebeat.sbe.format.beats import (
     MAX_CLASSES,
     MAX_REACH,
@@ -281,7 +280,7 @@ class Clusters:
 
 def _isoelectric_level(signal: Array, fs: float) -> Array:
     thin = max(int(fs // 60), 1)
-    level = median_filter(signal[::thin], int(0.7 * fs / thin) | 1, mode="nearest")
+    level = moving_median(signal[::thin], int(0.7 * fs / thin) | 1, step=3)
     return smooth(np.repeat(level, thin)[: len(signal)], int(0.3 * fs) | 1)
 
 
