@@ -17,15 +17,17 @@ SHOWN = r"x\x1b]0;title\x07\x9b2J\r\u202e"
 
 def test_every_command_prints_plain_text():
     assert {command.cls for command in app.registered_commands} == {PlainCommand}
-    own = typer.Typer()
+    own, streams = typer.Typer(), []
 
     @own.command(cls=PlainCommand)
     def careless():
+        streams.append(sys.stdout)
         print(f"{HOSTILE}\té\u3000µV")
         typer.echo(f"{HOSTILE}\udcff", err=True)
 
     result = CliRunner().invoke(own, [], catch_exceptions=False)
     assert (result.stdout, result.stderr) == (f"{SHOWN}\té\u3000µV\n", f"{SHOWN}\\udcff\n")
+    assert streams[0].closed
 
 
 def test_notices_and_errors_are_plain_text(demo_record, tmp_path, monkeypatch):

@@ -18,7 +18,13 @@ class PlainCommand(TyperCommand):
     """A command whose output shows control characters as escape sequences, whoever prints them."""
 
     def invoke(self, ctx: Any) -> Any:
-        with redirect_stdout(_PlainStream(sys.stdout)), redirect_stderr(_PlainStream(sys.stderr)):
+        # Closing them keeps colorama, which numba starts, from resetting colours through them.
+        with (
+            _PlainStream(sys.stdout) as output,
+            _PlainStream(sys.stderr) as errors,
+            redirect_stdout(output),
+            redirect_stderr(errors),
+        ):
             return super().invoke(ctx)
 
 
@@ -44,10 +50,6 @@ class _PlainStream(io.TextIOBase):
 
     def flush(self) -> None:
         self.stream.flush()
-
-    @property
-    def closed(self) -> bool:
-        return self.stream.closed
 
     def isatty(self) -> bool:
         return self.stream.isatty()
