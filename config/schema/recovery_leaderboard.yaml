@@ -1,9 +1,9 @@
 properties:
   dataset: {$ref: "#/$defs/dataset", description: The test recordings; the prior must not know their patients.}
   windows: {$ref: "#/$defs/windows", description: Consecutive windows of n samples from the first lead.}
-  ones: {$ref: "#/$defs/count", description: The ones in each column of the binary matrix.}
+  ones: {$ref: "#/$defs/count", description: The ones per column of the sparse binary sensing matrix.}
   measurements: {$ref: "#/$defs/counts", description: The values of m at which all windows are decoded.}
-  delay: {$ref: "#/$defs/positive", description: "The seconds that a causal decoder may take, at the lowest m."}
+  delay: {$ref: "#/$defs/positive", description: "The latency in seconds that a causal decoder may have, at the lowest m."}
   unseen:
     properties:
       dataset:
@@ -35,7 +35,7 @@ properties:
     items: {enum: [learned, linear, ksvd, bsbl, weighted_l1, bpdn, tomp, omp, spline]}
     contains: {const: learned}
     uniqueItems: true
-    description: The decoders, ours among them; the spline runs on kept samples only.
+    description: The decoders, ours among them; the spline runs only under non-uniform sampling.
   extra_methods: {$ref: "#/$defs/extra_methods", description: "Outside decoders, each as module:Class."}
   options:
     description: The arguments of each baseline's decoder, chosen on training patients.
@@ -73,5 +73,5 @@ properties:
       atoms: {$ref: "#/$defs/count", description: The atoms of the K-SVD dictionary.}
       signals: {$ref: "#/$defs/count", description: About how many windows it is trained on.}
       sparsity: {$ref: "#/$defs/count", description: The atoms for each training window.}
-      iterations: {$ref: "#/$defs/count", description: The rounds of K-SVD.}
-  resamples: {type: integer, minimum: 100, description: The bootstrap draws of records behind each 95 % interval.}
+      iterations: {$ref: "#/$defs/count", description: The iterations of K-SVD.}
+  resamples: {type: integer, minimum: 100, description: The bootstrap resamples of records for each 95 % confidence interval.}

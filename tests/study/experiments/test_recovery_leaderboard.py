@@ -103,10 +103,12 @@ def test_a_trained_prior_decodes_and_cannot_be_tested_on_its_patient(tmp_path, e
 
 
 def test_scores_do_not_depend_on_the_batches_and_an_outside_decoder_is_scored(inputs, tmp_path):
-    whole = leaderboard.measure(*inputs, SETTINGS, 0, Batch())
-    parts = [leaderboard.measure(*inputs, SETTINGS, 0, Batch(n, 3))["scores"] for n in (1, 2, 3)]
+    whole = leaderboard.measure(*inputs, SETTINGS, {}, 0, Batch())
+    parts = [
+        leaderboard.measure(*inputs, SETTINGS, {}, 0, Batch(n, 3))["scores"] for n in (1, 2, 3)
+    ]
     pd.testing.assert_frame_equal(whole["scores"], pd.concat(parts, ignore_index=True))
-    means = leaderboard.summarise(stored(tmp_path / "batch", whole), SETTINGS, 0)["means"]
+    means = leaderboard.summarise(stored(tmp_path / "batch", whole), SETTINGS, {}, 0)["means"]
     assert means.query("method == 'outside:Zeros'")["prd1"].to_numpy() == pytest.approx(100)
     assert set(means.query("method == 'spline'")["trial"]) == {"sampled"}
     ours = means.query("method == 'learned' and m == 20").set_index("trial")["prd1"]
@@ -116,8 +118,8 @@ def test_scores_do_not_depend_on_the_batches_and_an_outside_decoder_is_scored(in
 def test_the_unseen_set_is_judged_in_every_context_and_a_blank_copy_fails(inputs, tmp_path):
     unseen = Dataset("other", "demo", {"208-4": Entry("208", part=(3, 4))})
     lead = {"lead": unseen.lead("208-4").name, "seconds": 3}
-    found = leaderboard.measure(*inputs, SETTINGS | {"unseen": lead}, 0, Batch(), unseen)
-    contexts = leaderboard.summarise(stored(tmp_path / "batch", found), SETTINGS, 0)["contexts"]
+    found = leaderboard.measure(*inputs, SETTINGS | {"unseen": lead}, {}, 0, Batch(), unseen)
+    contexts = leaderboard.summarise(stored(tmp_path / "batch", found), SETTINGS, {}, 0)["contexts"]
     assert contexts.groupby(["data", "context"]).size().tolist() == [3] * 6
     blank = contexts.query("method == 'outside:Zeros'")
     assert (blank["harmed"] == blank["beats"]).all()
@@ -159,7 +161,7 @@ def test_annotated_beats_count_from_the_first_window(inputs, monkeypatch):
 )
 def test_settings_that_contradict_each_other_are_refused(inputs, change):
     with pytest.raises(InputError, match=next(iter(change))):
-        leaderboard.measure(*inputs, SETTINGS | change, 0, Batch())
+        leaderboard.measure(*inputs, SETTINGS | change, {}, 0, Batch())
 
 
 def test_the_quantiser_has_its_levels_and_states_its_error():
@@ -173,3 +175,9 @@ def test_the_needed_ratio_inverts_a_power_law():
     ratios = np.array([0.1, 0.2, 0.4])
     found = [crossing(ratios, 1 / ratios**2, target) for target in (16, 200, 1)]
     assert found == pytest.approx([0.25, 0.1, np.inf])
+
+
+def test_the_limits_of_the_config_reach_the_fidelity_test(inputs):
+    limits = {"st_uv": 0.001, "qrs_uv": 0.001, "qrs_share": 0.001}
+    tallies = leaderboard.measure(*inputs, SETTINGS, limits, 0, Batch())["tallies"]
+    assert (tallies["st"] == tallies["beats"]).all()

@@ -17,7 +17,7 @@ def _titles(run: Run) -> dict[str, str]:
 def _name(run: Run, rows: pd.DataFrame) -> str:
     unseen = rows["data"].iloc[0] == "unseen"
     name = run.settings["unseen"]["dataset"].upper().replace("_", " ") if unseen else "Test records"
-    return f"{name} ({rows['records'].iloc[0]})"
+    return f"{name} ({rows['records'].iloc[0] + rows['unjudged'].iloc[0]})"
 
 
 def finding(run: Run) -> str:
@@ -25,17 +25,19 @@ def finding(run: Run) -> str:
     rows = run.tables["contexts"].query("data == 'test'")
     ours = rows[rows["method"] == OURS].set_index("context")
     rivals = rows[(rows["method"] != OURS) & (rows["context"] == "window")]
-    rival = f", against {rivals['prd1'].min():.1f} % for the best other" if len(rivals) else ""
-    text = (
-        f"From {ours['m'].iloc[0]} sums of every {run.settings['windows']['length']} samples, our "
-        f"decoder's error is {ours.loc['window', 'prd1']:.1f} % when it sees one window at a time"
-        f"{rival}; it falls to {ours.loc['causal', 'prd1']:.1f} % with {_titles(run)['causal']}, "
-        f"and to {ours.loc['offline', 'prd1']:.1f} % when it may wait for later beats."
+    rival = (
+        f", against {rivals['prd1'].min():.1f} % for the best other decoder" if len(rivals) else ""
     )
-    if (offline := ours.loc["offline"])["beats"]:
+    text = (
+        f"From {ours['m'].iloc[0]} measurements per {run.settings['windows']['length']} samples, "
+        f"our decoder's PRD is {ours.loc['window', 'prd1']:.1f} % on one window at a time"
+        f"{rival}; it falls to {ours.loc['causal', 'prd1']:.1f} % with {_titles(run)['causal']}, "
+        f"and to {ours.loc['offline', 'prd1']:.1f} % offline."
+    )
+    if (offline := ours.loc["offline"])["records"]:
         text += (
-            f" Then it harms {offline['per_thousand']:.0f} beats in a thousand, and "
-            f"{'passes' if offline['passes'] else 'fails'} the fidelity test."
+            f" Offline it harms {offline['per_thousand']:.0f} beats in a thousand, and "
+            f"{100 * offline['share']:.0f} % of its copies pass the fidelity test."
         )
     return text
 
@@ -52,12 +54,12 @@ def figure(run: Run, order: list[str]) -> Figure:
             axes.vlines(x, own["prd1_low"], own["prd1_high"], color=look.colour, lw=0.7)
         axes.set_xticks(range(len(titles)), titles.values())
         axes.set(title=_name(run, rows))
-    panels[0, 0].set(ylabel="Mean error, prd1 (%)")
+    panels[0, 0].set(ylabel="Mean PRD (prd1, %)")
     style.log_axis(panels[0, 0])
     style.legend_below(drawing)
     caption = (
-        "The error as a share of the signal, when every decoder has the same sums and may wait "
-        "equally long. Lower is better; bars are 95 % intervals over records."
+        "The reconstruction error when every decoder has the same measurements and the same "
+        "latency. Lower is better; bars are 95 % confidence intervals over records."
     )
     return Figure("contexts", drawing, caption)
 
@@ -68,7 +70,7 @@ def tables(run: Run, order: list[str]) -> list[Heading | Text | Table]:
     text = (
         "With one window, a decoder remembers nothing. With a delay, it may use the past, and must "
         "return each sample within that time, the window's own length included. Offline it may use "
-        "everything. The wavelet decoders know no past, so they get the windows within the delay "
+        "everything. The wavelet decoders keep no state, so they get the windows within the delay "
         "as one long window, offline too. BSBL-BO's blocks are independent and the K-SVD atoms fit "
         "one window, so these two always take one."
     )
@@ -82,7 +84,7 @@ def tables(run: Run, order: list[str]) -> list[Heading | Text | Table]:
         text += (
             f" The dataset {unseen['dataset']} had no part in any choice. Up to "
             f"{unseen['seconds']:g} s of its lead {unseen['lead']} are resampled to the test "
-            "records' rate; the shorter a record, the fewer beats there are to borrow from."
+            "records' rate; the shorter a record, the fewer similar beats our decoder can use."
         )
     blocks: list[Heading | Text | Table] = [Heading("At equal context"), Text(text)]
     for data, rows in contexts.groupby("data"):

@@ -2,8 +2,8 @@
 
 The trial `whole` decodes all windows at a few rates, and at the lowest also in each context. The
 others take each record's start: `sweep` covers many rates, `unadapted` repeats it with our
-adaptation off, `quantised` rounds the measurements, and `sampled` keeps samples instead of summing
-them. The unseen dataset is decoded in each context too.
+adaptation off, `quantised` rounds the measurements, and `sampled` measures single samples. The
+unseen dataset is decoded in each context too.
 """
 
 import time
@@ -19,6 +19,7 @@ from sparsebeat import metrics
 from sparsebeat._support.arrays import Array
 from sparsebeat._support.seeds import generator
 from sparsebeat.errors import InputError
+from sparsebeat.fidelity.limits import Limits
 from sparsebeat.fidelity.reference import Reference
 from sparsebeat.methods import Recovery
 from sparsebeat.sensing.matrices import sparse_binary
@@ -72,6 +73,7 @@ class _Board:
     entrants: Entrants
     methods: list[str]
     settings: dict[str, Any]
+    limits: Limits
     seed: int
     rows: dict[str, list[dict[str, Any]]] = field(default_factory=lambda: defaultdict(list))
     examples: list[pd.DataFrame] = field(default_factory=list)
@@ -97,7 +99,8 @@ class _Board:
             self.rows["decoding_timing"].append(named | timing)
         if trial.trial != "whole":
             return
-        reference = Reference(x.ravel(), fs, excerpts.annotated_beats(dataset, windows))
+        beats = excerpts.annotated_beats(dataset, windows)
+        reference = Reference(x.ravel(), fs, beats, limits=self.limits)
         key["patient"] = dataset.patient(record)
         for method, estimate in estimates.items():
             tally = reference.judge(estimate.ravel()).tally()
@@ -167,6 +170,7 @@ def measure(
     prior: Tables,
     dictionary: Tables,
     settings: dict[str, Any],
+    limits: dict[str, Any],
     seed: int,
     batch: Batch,
     unseen_dataset: Dataset | None = None,
@@ -175,7 +179,8 @@ def measure(
     model = {} if dictionary.skipped else dictionary.arrays("dictionary")
     entrants = Entrants(settings["options"], unseen_prior(prior, dataset), model.get("atoms"))
     methods = [method for method in settings["methods"] if model or method != "ksvd"]
-    board, remarks = _Board(entrants, methods + settings["extra_methods"], settings, seed), []
+    board = _Board(entrants, methods + settings["extra_methods"], settings, Limits(**limits), seed)
+    remarks = []
     work = [(record, trial) for record in snippets.records for trial in trials(settings)]
     for record, trial in batch.share(work):
         windows = excerpts.longest_run(snippets.of(record))
@@ -186,7 +191,7 @@ def measure(
         unseen_prior(prior, unseen_dataset)
         shape = settings["windows"]["length"], snippets.index["fs"].iloc[0]
         for record in batch.share(unseen_dataset.records):
-            lead = unseen_lead(unseen_dataset, record, settings["unseen"], *shape)
+            lead = unseen_lead(unseen_dataset, record, settings["unseen"], *shape, board.limits)
             if lead is None:
                 remarks.append((record, f"It has no unbroken lead {settings['unseen']['lead']}."))
             else:
@@ -202,9 +207,11 @@ def measure(
     return outputs | {"training": pd.DataFrame([training]), "notices": notices(remarks)}
 
 
-def summarise(tables: Tables, settings: dict[str, Any], seed: int) -> Outputs:
+def summarise(
+    tables: Tables, settings: dict[str, Any], limits: dict[str, Any], seed: int
+) -> Outputs:
     """Average over records, with bootstrap intervals."""
-    return summary_tables(tables, settings, seed)
+    return summary_tables(tables, settings, Limits(**limits), seed)
 
 
 def _score(x: Array, estimate: Array) -> dict[str, Any]:

@@ -4,8 +4,8 @@ from typing import Any
 
 import numpy as np
 import pandas as pd
-import seaborn as sns
 
+from sparsebeat.fidelity.limits import Limits
 from sparsebeat.study.experiments.recovery_leaderboard import context_blocks
 from sparsebeat.study.experiments.shared.fidelity_blocks import (
     rule_text,
@@ -16,18 +16,18 @@ from sparsebeat.study.report.blocks import Figure, Heading, Run, Section, Table,
 from sparsebeat.study.report.style import (
     INK,
     PUBLISHED,
-    by_method,
     colour,
     label,
     legend_below,
     log_axis,
+    plot_methods,
     subplots,
 )
 
 TITLE = "Which decoder recovers best"
 QUESTION = (
-    "A sensor sends m sums for every n samples. Given the very same sums, which decoder "
-    "comes closest to the ECG, and how few does each need?"
+    "In compressed sensing, a sensor sends m linear measurements for every n samples. Given the "
+    "same measurements, which decoder recovers the ECG best, and how few does each need?"
 )
 GROUP = "recovering"
 OURS = "learned"
@@ -71,9 +71,9 @@ def _protocol(run: Run) -> list[Text]:
         else "was trained on the same excerpts"
     )
     models = (
-        "Sparse decoders know only that few wavelets carry an ECG. Ours holds a mixture of "
-        "Gaussians over short patches, and lets each beat borrow from similar beats in the "
-        f"minute around it. Its prior was trained on {training['patients']} other patients of "
+        "Sparse decoders assume only that an ECG is sparse in a wavelet basis. Ours has a "
+        "Gaussian mixture prior over short patches, and adapts it to similar beats in the "
+        f"surrounding minute. Its prior was trained on {training['patients']} other patients of "
         f"the database {training['database']}; the linear estimate uses only that prior's "
         "covariance. These two decode consecutive windows together; the others take one at a time, "
         "except where the context is made equal. "
@@ -84,10 +84,10 @@ def _protocol(run: Run) -> list[Text]:
         models += f" The K-SVD dictionary {dictionary}."
     protocol = (
         f"Each of {scores['record'].nunique()} records is cut into windows of "
-        f"n = {settings['windows']['length']} samples and multiplied by its own random binary "
-        f"matrix of m rows, with {settings['ones']} ones a column. A record's prd1 and prdn are "
-        "taken over all its windows, and then averaged over records. Brackets and bands are "
-        "95 % bootstrap intervals over records."
+        f"n = {settings['windows']['length']} samples and multiplied by its own sparse binary "
+        f"sensing matrix of m rows, with {settings['ones']} ones per column. The PRD without the "
+        "ADC's offset (prd1) and without the mean (prdn) are taken over all of a record's windows, "
+        "and then averaged. Brackets and bands are 95 % bootstrap intervals over records."
     )
     return [Text(protocol), Text(models)]
 
@@ -120,13 +120,13 @@ def _curves(run: Run, means: pd.DataFrame) -> Figure:
     unadapted = means[means["trial"] == "unadapted"].sort_values("m")
     figure, panels = subplots(1, 2, height=4.4)
     for axes, name in zip(panels, ("prd1", "prdn"), strict=True):
-        sns.lineplot(**by_method(sweep), x="ratio", y=name, ax=axes)
+        plot_methods(axes, sweep, "ratio", name)
         for method, curve in sweep.groupby("method"):
             band = curve["ratio"], curve[f"{name}_low"], curve[f"{name}_high"]
             axes.fill_between(*band, color=colour(method), alpha=0.1, linewidth=0)
         dashed = {"color": colour(OURS), "linestyle": "--", "label": "Ours, without similar beats"}
         axes.plot(unadapted["ratio"], unadapted[name], **dashed)
-        axes.set(xlabel="Measurements a sample, m/n", ylabel=f"Mean {name} (%)")
+        axes.set(xlabel="Measurements per sample, m/n", ylabel=f"Mean {name} (%)")
     for target in run.settings["targets"]:
         panels[0].axhline(target, color=PUBLISHED, linestyle=":", linewidth=1)
     for axes in panels:
@@ -177,7 +177,7 @@ def _published(run: Run) -> list[Table]:
 def _speed(run: Run, order: list[str]) -> Table:
     speed = run.tables["speed_timing"]
     cells = speed.assign(column=[f"m = {m}" for m in speed["m"]], value=speed["times_real_time"])
-    caption = "Decoding speed: seconds of ECG for each second of one core."
+    caption = "Decoding speed: seconds of ECG per CPU second."
     return Table("speed_timing", _wide(cells, order), caption, decimals=0)
 
 
@@ -188,19 +188,19 @@ def _other_measurements(run: Run, means: pd.DataFrame) -> list[Heading | Table]:
         cells = pd.concat([means[(means["trial"] == "sweep") & (means["m"] == m)], quantised])
         titles = [f"{bits} bits" if bits else "exact" for bits in cells["bits"]]
         caption = (
-            f"Mean prd1 (%) at m = {m} when the measurements are rounded to even levels that "
-            "span each record's range. A decoder's setting for noise, if any, follows the step."
+            f"Mean prd1 (%) at m = {m} when the measurements are quantised uniformly over "
+            "each record's range. A decoder's noise parameter, if any, follows the step size."
         )
         tables.append(("quantised", cells.assign(column=titles), caption))
     if len(sampled := means[means["trial"] == "sampled"]):
         caption = (
-            "Mean prd1 (%) when the sensor sums nothing, and keeps one random sample from each "
-            "of m bins. Only here can a spline take part."
+            "Mean prd1 (%) under non-uniform sampling, with one random sample from each of m "
+            "bins. Only here can spline interpolation take part."
         )
         tables.append(
             ("sampled", sampled.assign(column=[f"m = {m}" for m in sampled["m"]]), caption)
         )
-    blocks: list[Heading | Table] = [Heading("Quantised sums, and plain samples")]
+    blocks: list[Heading | Table] = [Heading("Quantised measurements, and non-uniform sampling")]
     for name, cells, caption in tables:
         order = list(cells.groupby("method")["prd1"].first().sort_values(kind="stable").index)
         blocks.append(Table(name, _wide(cells.assign(value=cells["prd1"]), order), caption, 2))
@@ -225,7 +225,7 @@ def _failures(run: Run, order: list[str]) -> list[Text | Table | Figure]:
     caption = "The fidelity test on the same copies, from exact measurements."
     blocks: list[Text | Table | Figure] = [
         Text(text),
-        rule_text(),
+        rule_text(Limits(**run.limits)),
         verdict_table("fidelity", fidelity[["m", "method"]], fidelity, caption),
     ]
     if "places" in run.tables:
@@ -249,7 +249,7 @@ def _examples(run: Run, methods: list[str]) -> Figure:
         axes.set(xlabel=f"Time in record {example['record'].iloc[0]} (s)", ylabel="mV")
     legend_below(figure)
     caption = (
-        f"Recovery at m = {examples['m'].iloc[0]} around the windows where our r.m.s. error is "
+        f"Recovery at m = {examples['m'].iloc[0]} around the windows where our RMS error is "
         "the median and the largest."
     )
     return Figure("examples", figure, caption)

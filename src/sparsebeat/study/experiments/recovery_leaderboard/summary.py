@@ -6,6 +6,7 @@ import numpy as np
 import pandas as pd
 
 from sparsebeat._support.arrays import Array, IntArray
+from sparsebeat.fidelity.limits import Limits
 from sparsebeat.fidelity.verdicts import verdicts
 from sparsebeat.study.experiments.shared.excerpts import INTERVAL, mean_interval, resampled
 from sparsebeat.study.tables import Outputs, Tables
@@ -15,7 +16,7 @@ PLACES = 3
 KEYS = ["trial", "m", "bits", "method"]
 
 
-def summary_tables(tables: Tables, settings: dict[str, Any], seed: int) -> Outputs:
+def summary_tables(tables: Tables, settings: dict[str, Any], limits: Limits, seed: int) -> Outputs:
     """Return the tables that the report shows."""
     scores, length = tables["scores"], settings["windows"]["length"]
     scores = scores.iloc[np.lexsort([pd.factorize(scores[key])[0] for key in ("trial", "record")])]
@@ -33,8 +34,8 @@ def summary_tables(tables: Tables, settings: dict[str, Any], seed: int) -> Outpu
         "examples": _examples(tables["examples"]),
         "training": tables["training"].head(1),
         "speed_timing": speed.reset_index(name="times_real_time"),
-        "fidelity": verdicts(tables["tallies"], ["m", "method"]),
-        "contexts": _contexts(tables["contexts"], *resampling),
+        "fidelity": verdicts(tables["tallies"], ["m", "method"], limits),
+        "contexts": _contexts(tables["contexts"], limits, *resampling),
     }
     if "places" in tables:
         outputs["places"] = tables["places"].nlargest(PLACES, "excess")
@@ -67,14 +68,14 @@ def _means(scores: pd.DataFrame, seed: int, resamples: int) -> pd.DataFrame:
     return pd.DataFrame(rows)
 
 
-def _contexts(rows: pd.DataFrame, seed: int, resamples: int) -> pd.DataFrame:
+def _contexts(rows: pd.DataFrame, limits: Limits, seed: int, resamples: int) -> pd.DataFrame:
     keys = ["data", "m", "method", "context"]
     rows = rows.sort_values("data", kind="stable")
     means = pd.DataFrame(
-        {"records": len(group)} | mean_interval(group["prd1"], "prd1", seed, resamples)
+        mean_interval(group["prd1"], "prd1", seed, resamples)
         for _, group in rows.groupby(keys, sort=False)
     )
-    return verdicts(rows, keys).join(means)
+    return verdicts(rows, keys, limits).join(means)
 
 
 def _needed(

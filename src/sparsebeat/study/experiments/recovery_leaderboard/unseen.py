@@ -4,21 +4,23 @@ from fractions import Fraction
 from typing import Any
 
 import numpy as np
-from scipy.signal import resample_poly
 
+from sparsebeat.fidelity.limits import Limits
 from sparsebeat.fidelity.reference import Reference
 from sparsebeat.fidelity.waves import ABSENT, Waves, read_waves
 from sparsebeat.study.data.dataset import Dataset
 
 
 def unseen_lead(
-    dataset: Dataset, record: str, settings: dict[str, Any], length: int, fs: float
+    dataset: Dataset, record: str, settings: dict[str, Any], length: int, fs: float, limits: Limits
 ) -> Reference | None:
     """Return whole windows of a record's lead at `fs`, or None if it has none without a gap.
 
-    The rivals' options and the K-SVD dictionary hold for that rate. Cardiologists' boundaries are
-    used where the lead has them.
+    The baselines' options and the K-SVD dictionary hold for that rate. Cardiologists' boundaries
+    are used where the lead has them.
     """
+    from scipy.signal import resample_poly  # It is slow to import, and the summary does without.
+
     leads = [lead for lead in dataset.read(record).channels if lead.name == settings["lead"]]
     if not leads:
         return None
@@ -33,4 +35,4 @@ def unseen_lead(
         marks = np.array(read_waves(file))
         marks = np.where(marks == ABSENT, ABSENT, np.rint(marks * float(ratio))).astype(np.int64)
         waves = Waves(*marks[:, marks.max(axis=0) < len(x)])
-    return Reference(x, fs, waves=waves)
+    return Reference(x, fs, waves=waves, limits=limits)
