@@ -16,6 +16,6 @@ def drawn(fs=500, count=20, waves=(*WAVES, T_WAVE)):
     return signal, Beats(np.rint(peaks * fs).astype(int), np.full(count, "N"))
 
 
-@pytest.fixture
+@pytest.fixture(scope="session")
 def draw():
     return drawn

@@ -1,7 +1,18 @@
 import numpy as np
 import pytest
 
-from sparsebeat.fidelity.controls import DAMAGES, NOISE, Planted, damage
+from sparsebeat.fidelity.controls import (
+    DAMAGES,
+    HARMLESS,
+    MUST_FAIL,
+    NOISE,
+    Planted,
+    control,
+    damage,
+    harmless_copy,
+    with_feature,
+)
+from sparsebeat.fidelity.judgement import RecordJudgement
 from sparsebeat.fidelity.reference import Reference
 from sparsebeat.records.record import Channel
 
@@ -48,3 +59,32 @@ def test_the_kept_share_of_planted_events_is_the_share_that_a_copy_holds(draw, s
     )
     assert list(kinds) == 2 * list(DAMAGES)
     assert kept == pytest.approx([share] * 8)
+
+
+@pytest.mark.parametrize("kind", [*MUST_FAIL, *HARMLESS])
+def test_each_control_gets_its_grade_on_a_real_lead(ecg, kind):
+    row = control(Reference(ecg[:21600], 360), kind).tally()
+    assert not row[MUST_FAIL[kind]] if kind in MUST_FAIL else row["detail"]
+
+
+@pytest.mark.parametrize("fs", [128, 1000])
+@pytest.mark.parametrize(
+    ("kind", "reason"),
+    [
+        ("u_wave", "repeated"),
+        ("t_alternans", "alternating"),
+        ("pacing_spike", "transient"),
+        ("f_waves", "sustained"),
+    ],
+)
+def test_each_way_of_averaging_finds_its_kind_of_feature(draw, fs, kind, reason):
+    judged = control(Reference(draw(fs)[0], fs), kind)
+    assert reason in [fault.reason for fault in RecordJudgement([judged]).faults()]
+
+
+def test_noise_hides_no_feature_and_drift_feigns_none(draw):
+    reference = Reference(draw()[0], 500)
+    drift = 0.2 * np.sin(np.arange(len(reference.signal)) / 500)
+    copy = harmless_copy(reference, "noise_20uv") + drift
+    assert reference.judge(copy).tally()["detail"]
+    assert not Reference(with_feature(reference, "u_wave"), 500).judge(copy).tally()["detail"]

@@ -7,7 +7,7 @@ from dataclasses import dataclass, field
 from sparsebeat._support.terminal import printable
 from sparsebeat.fidelity.grading import Fault
 from sparsebeat.fidelity.judgement import Place
-from sparsebeat.fidelity.limits import CAUSES, DURATIONS, GRADES, NO_GRADE, REASONS, reaches
+from sparsebeat.fidelity.limits import CAUSES, DURATIONS, NO_GRADE, REASONS, reaches
 
 GOOD_FOR = {
     "rhythm": "good for heart rate, its variability, pauses and runs",
@@ -23,7 +23,7 @@ COLUMNS = {
     "wedd": ("WEDD %", 2),
 }
 """The heading of each average error, and its decimals."""
-MOST_FAULTS = 5
+MOST_FAULTS, MOST_CAUSES = 5, 2
 CAUTION = "This is a technical test, not a clinical validation."
 
 
@@ -76,7 +76,7 @@ class Comparison:
             return self._explain(self.faults[0]) if self.faults else ""
         if beats := max(lead.counts["beats"] for lead in self.leads):
             return (
-                f"too little to judge: {beats:,} found beats cover {self.covered:.0%} of the time"
+                f"too little to judge: beats cover {self.covered:.0%} of the time ({beats:,} found)"
             )
         return (
             "too little to judge: no beats were found, so the original is flat, noisy, "
@@ -105,7 +105,9 @@ class Comparison:
                 f"{DURATIONS[key]} " + ("not found" if math.isnan(ms) else f"{ms:+.1f} ms")
                 for key, ms in self.durations.items()
             )
-            yield f"Change of durations, over all leads: {', '.join(changes)}"
+            changed = any(fault.reason.endswith("_duration") for fault in self.faults)
+            remark = "" if changed else " (within the limits or the scatter)"
+            yield f"Change of durations: {', '.join(changes)}{remark}"
         yield ""
         yield from self._table()
         yield ""
@@ -119,15 +121,14 @@ class Comparison:
             yield f"Grade: {self.grade}; {GOOD_FOR[self.grade]}."
         else:
             yield f"Grade: {NO_GRADE}; {self.reason}."
-        # Faults of a higher grade matter only once the lower one is earned, or if it was asked.
-        shown = dict.fromkeys([*(fault.grade for fault in self.faults[:1]), self.asked])
-        for grade in sorted(shown, key=GRADES.index):
-            faults = [fault for fault in self.faults if fault.grade == grade]
-            for number, fault in enumerate(faults[:MOST_FAULTS]):
-                lead_in = f"It misses {grade}:"
-                yield f"{' ' * len(lead_in) if number else lead_in} {self._explain(fault)}"
-            if len(faults) > MOST_FAULTS:
-                yield f"{' ' * len(lead_in)} and {len(faults) - MOST_FAULTS} more"
+        # Faults of a higher grade matter only once the lower one is earned.
+        faults = [fault for fault in self.faults if fault.grade == self.faults[0].grade]
+        lines = [self._explain(fault) for fault in faults[:MOST_FAULTS]]
+        if len(faults) > MOST_FAULTS:
+            lines.append(f"and {len(faults) - MOST_FAULTS} more")
+        for number, line in enumerate(lines):
+            lead_in = f"It misses {faults[0].grade}:"
+            yield f"{' ' * len(lead_in) if number else lead_in} {line}"
 
     def _table(self) -> Iterator[str]:
         rows = [["Lead", "beats", "harmed", *(heading for heading, _ in COLUMNS.values()), ""]]
@@ -137,7 +138,8 @@ class Comparison:
                 "-" if math.isnan(lead.errors[key]) else f"{lead.errors[key]:.{decimals}f}"
                 for key, (_, decimals) in COLUMNS.items()
             )
-            causes = (f"{CAUSES[key]}: {lead.counts[key]:,}" for key in CAUSES if lead.counts[key])
+            causes = [f"{CAUSES[key]}: {lead.counts[key]:,}" for key in CAUSES if lead.counts[key]]
+            causes[MOST_CAUSES:] = ["..."] if causes[MOST_CAUSES:] else []
             rows.append([lead.name, *counts, *errors, ", ".join(causes)])
         first, *widths, _ = (max(map(len, column)) for column in zip(*rows, strict=True))
         for name, *numbers, words in rows:
