@@ -8,7 +8,8 @@ import numpy as np
 
 from sparsebeat import metrics
 from sparsebeat._support.arrays import Array, BoolArray, IntArray
-from sparsebeat.records.beats import detect_beats
+from sparsebeat.fidelity.detection import find_beats
+from sparsebeat.records.beats import LOWEST_RATE, bridged
 from sparsebeat.records.record import Channel, Record
 from sparsebeat.sbe.encoder.targets import (
     PEAK_FACTOR,
@@ -43,7 +44,9 @@ def beat_windows(peaks: IntArray, length: int, fs: float) -> tuple[IntArray, Int
 
 def _worst_beat(original: Array, decoded: Array, fs: float) -> tuple[float, int]:
     """Return the largest PRDN of a detected beat, and its peak; -1 for none."""
-    peaks = detect_beats(original, fs)
+    if fs <= LOWEST_RATE:
+        return -1, 0
+    peaks = find_beats([bridged(original)], fs)[0]
     whole, windows = beat_windows(peaks, len(original), fs)
     if not len(whole):
         return -1, 0
