@@ -5,13 +5,20 @@ import subprocess
 import sys
 from pathlib import Path
 
+import numpy as np
 import pytest
 
+from sparsebeat.decoders.prior import load_prior
 from sparsebeat.study.settings import read_yaml
 from sparsebeat.study.workflow.launching import snakemake_command, workflow_root
 
 VERSIONS = sorted(path.parent for path in Path(__file__).parent.glob("*/program.py"))
-pytestmark = pytest.mark.parametrize("version", VERSIONS, ids=lambda path: path.name)
+PRIORS = sorted(Path(__file__).parent.glob("*/prior.npz"))
+
+
+@pytest.fixture(params=VERSIONS, ids=lambda path: path.name)
+def version(request):
+    return request.param
 
 
 def run(command, folder):
@@ -48,3 +55,17 @@ def test_its_claims_keep_their_ids(version):
     files = map(read_yaml, workflow_root().glob("config/claims/*.yaml"))
     ids = {claim["id"] for file in files for claim in file.get("claims", [])}
     assert set((version / "claims.txt").read_text().split()) <= ids
+
+
+@pytest.mark.parametrize("path", PRIORS, ids=lambda path: path.parent.name)
+def test_a_prior_that_it_trained_opens_whole(path):
+    prior = load_prior(path)
+    with np.load(path) as stored:
+        assert prior.database == stored["database"]
+        assert list(prior.patients) == stored["patients"].tolist()
+        assert list(prior.records) == stored["records"].tolist()
+        for name, mixture in (("plain", prior.plain), ("guided", prior.guided)):
+            roots = np.zeros_like(mixture.covariances)
+            roots[:, *np.tril_indices(roots.shape[1])] = stored[f"{name}_roots"]
+            assert np.allclose(mixture.covariances, roots @ roots.mT, rtol=0, atol=1e-12)
+            assert np.array_equal(mixture.weights, stored[f"{name}_weights"])
