@@ -83,7 +83,9 @@ plugins:
             # It does not see the fields of a named tuple.
             docstring_options: {warn_unknown_params: false}
             docstring_section_style: list
-            filters: ["!^_"]
+            filters: public
+            inherited_members: true
+            line_length: 88
             members_order: __all__
             merge_init_into_class: true
             separate_signature: true

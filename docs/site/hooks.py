@@ -25,6 +25,7 @@ BORROWED = {"config/README.md": "config.md", "CONTRIBUTING.md": "contributing.md
 """For each path in the repository, its path on the site."""
 LINK = re.compile(r"(?<=\]\()[\w./-]+(?=[#)])")
 COMMANDS = "<!-- the commands' help -->"
+NO_DEFAULTS = ("None", "False", "")
 
 
 def on_files(files: Files, config: MkDocsConfig) -> Files:
@@ -50,14 +51,14 @@ def on_page_markdown(markdown: str, page: Page, **_: Any) -> str:
 def _commands() -> Iterator[str]:
     group: Any = typer.main.get_command(app)
     for name, command in group.commands.items():
-        arguments = [each for each in command.params if each.param_type_name == "argument"]
-        usage = " ".join([name, *map(_name, arguments), "[OPTIONS]"])
+        required = [_name(each).split(", ")[-1] for each in command.params if each.required]
+        usage = " ".join([name, *required, "[OPTIONS]"])
         yield f"## {name}\n\n```sh\nsparsebeat {usage}\n```\n\n{_text(command.help)}\n"
         if command.params:
-            yield "| Argument or option | Meaning | Default |\n|---|---|---|"
+            yield "| Argument or option | Meaning |\n|---|---|"
         for each in command.params:
-            default = f"`{each.default}`" if each.default not in (None, False, "") else ""
-            yield f"| `{_name(each)}` | {' '.join(_text(each.help).split())} | {default} |"
+            default = f" Default: `{each.default}`." * (str(each.default) not in NO_DEFAULTS)
+            yield f"| `{_name(each)}` | {' '.join(_text(each.help).split())}{default} |"
         yield ""
 
 

@@ -1,5 +1,6 @@
 """The manual needs no network and no server. `make docs` checks its links."""
 
+import html
 import re
 import subprocess
 import sys
@@ -42,3 +43,10 @@ def test_the_search_works_from_a_file(site, browser):
     found = browser.call("Runtime.evaluate", expression=SEARCH, **options)["result"]["value"]
     assert "reference/commands.html" in found
     assert [each for each in browser.complaints if not str(each).startswith("file:")] == []
+
+
+@pytest.mark.parametrize("example", sorted(ROOT.glob("examples/*.py")), ids=lambda path: path.stem)
+def test_a_tutorial_shows_its_script_and_its_picture(site, example):
+    page = (site / "tutorials" / f"{example.stem}.html").read_text(encoding="utf-8")
+    assert example.read_text(encoding="utf-8") in html.unescape(re.sub("<[^>]+>", "", page))
+    assert f'src="{example.stem}.png"' in page
