@@ -7,7 +7,7 @@ UV := $(shell command -v uv)
 README_FIGURE := diagnostic_fidelity_answer.png
 PUBLISHED_LIMIT_KB := 9765
 
-.PHONY: demo test lint install publish
+.PHONY: demo test lint docs install publish
 
 demo: $(INSTALLED)
 	$(BIN)/snakemake --cores $(CORES) --configfile config/demo.yaml
@@ -22,6 +22,12 @@ lint: $(DEVELOPING)
 	$(BIN)/mypy
 	$(BIN)/snakefmt --check Snakefile rules
 	$(BIN)/snakemake --lint
+
+# Each example draws its tutorial's picture.
+docs: $(DEVELOPING)
+	for example in examples/*.py; do $(BIN)/python $$example docs/tutorials || exit 1; done
+	NO_MKDOCS_2_WARNING=1 $(BIN)/python -m mkdocs build
+	@echo "Open site/index.html"
 
 install: $(INSTALLED)
 
