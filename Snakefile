@@ -9,7 +9,7 @@ configfile: f"{workflow.basedir}/config/config.yaml"
 
 
 # The frame comes first; every other file in rules/ belongs to experiments.
-FRAME = ["common", "data", "steps", "snippets", "report"]
+FRAME = ["common", "job", "data", "steps", "snippets", "report"]
 STAGES = sorted({path.stem for path in Path(workflow.basedir).glob("rules/*.smk")} - {*FRAME})
 
 for name in FRAME + STAGES:

@@ -5,6 +5,7 @@ seed: 2015
 mirror: null
 partial: false
 batches: 4
+one_process: false
 
 experiments:
   - wavelet_survey

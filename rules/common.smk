@@ -22,7 +22,8 @@ drop_followers(config, workflow.config_settings.overwrite_config, ROOT)
 RESULTS = f"results/{config['name']}"
 REPORTS = f"reports/{config['name']}"
 LOGS = f"{RESULTS}/logs"
-BENCHMARKS = f"{RESULTS}/benchmarks"
+# Snakemake measures processes, so in one process its figures are running totals.
+BENCHMARKS = f"{RESULTS}/{'running_totals' if config['one_process'] else 'benchmarks'}"
 ENVIRONMENT = str(ROOT / "envs/environment.yaml")
 BATCHES = [f"{number + 1}of{config['batches']}" for number in range(config["batches"])]
 LIMITS = config["diagnostic_fidelity"]["limits"]

@@ -1,5 +1,5 @@
-rule section:
-    """Draw one experiment's figures and tables, and judge its claims."""
+# Draw one experiment's figures and tables, and judge its claims.
+use rule job as section with:
     input:
         tables=f"{RESULTS}/{{experiment}}/tables",
         datasets=experiment_manifests,
@@ -18,22 +18,18 @@ rule section:
         f"{LOGS}/{{experiment}}/section.log",
     benchmark:
         f"{BENCHMARKS}/{{experiment}}/section.tsv"
-    conda:
-        ENVIRONMENT
-    threads: 1
     resources:
         mem_mb=2000,
         runtime=15,
     params:
+        task="draw_section",
         settings=experiment_settings,
         seed=config["seed"],
         limits=fidelity_limits,
-    script:
-        "../scripts/section.py"
 
 
-rule page:
-    """Assemble the sections into one self-contained page, with its tables beside it."""
+# Assemble the sections into one self-contained page, with its tables beside it.
+use rule job as page with:
     input:
         sections=expand(f"{RESULTS}/{{experiment}}/section", experiment=config["experiments"]),
         papers=f"{ROOT}/config/claims/papers.yaml",
@@ -52,15 +48,10 @@ rule page:
         f"{LOGS}/page.log",
     benchmark:
         f"{BENCHMARKS}/page.tsv"
-    conda:
-        ENVIRONMENT
-    threads: 1
     resources:
         mem_mb=2000,
         runtime=15,
     params:
+        task="assemble_page",
         config={key: value for key, value in config.items() if key != "mirror"},
         logs=LOGS,
-        folder=lambda wildcards, output: str(Path(output.page).parent),
-    script:
-        "../scripts/page.py"

@@ -1,9 +1,8 @@
-rule step:
-    """The pattern of every computing rule; it makes nothing itself.
-
-    It calls `params.call` with the inputs, params and wildcards that the function names,
-    and stores the tables it returns. As it stands it is one batch of an experiment.
-    """
+# The pattern of every computing rule; it makes nothing itself.
+#
+# It calls `params.call` with the inputs, params and wildcards that the function names,
+# and stores the tables it returns. As it stands it is one batch of an experiment.
+use rule job as step with:
     output:
         directory(f"{RESULTS}/{{experiment}}/batches/{{batch}}"),
     log:
@@ -12,23 +11,20 @@ rule step:
         f"{BENCHMARKS}/{{experiment}}/{{batch}}.tsv"
     wildcard_constraints:
         experiment="(?!)",
-    conda:
-        ENVIRONMENT
-    threads: 1
     resources:
         mem_mb=4000,
         runtime=120,
     params:
+        task="run_step",
         call="study.experiments.{experiment}.measure:measure",
         settings=experiment_settings,
         limits=fidelity_limits,
         seed=config["seed"],
-    script:
-        "../scripts/step.py"
 
 
 for experiment in EXPERIMENTS:
 
+    # A rule that inherits cannot take its name from a variable, so this one stands alone.
     rule:
         """Join an experiment's batches and summarise them."""
         name:
@@ -43,6 +39,7 @@ for experiment in EXPERIMENTS:
             f"{LOGS}/{experiment}/summary.log",
         benchmark:
             f"{BENCHMARKS}/{experiment}/summary.tsv"
+        priority: 1
         conda:
             ENVIRONMENT
         threads: 1
@@ -50,9 +47,10 @@ for experiment in EXPERIMENTS:
             mem_mb=4000,
             runtime=30,
         params:
+            task="run_step",
             call=f"study.experiments.{experiment}.measure:summarise",
             settings=config[experiment],
             limits=limits_of(experiment),
             seed=config["seed"],
         script:
-            "../scripts/step.py"
+            "../scripts/job.py"

@@ -117,7 +117,10 @@ def test_the_frame_knows_no_experiment_by_name():
     frame = [
         *PACKAGE.glob("study/workflow/*.py"),
         *(path for path in PACKAGE.glob("study/report/*.py") if path.name != "style.py"),
-        *(root / f"rules/{name}.smk" for name in ("common", "data", "steps", "snippets", "report")),
+        *(
+            root / f"rules/{name}.smk"
+            for name in ("common", "job", "data", "steps", "snippets", "report")
+        ),
         *root.glob("scripts/*.py"),
         *root.glob("reports/templates/*"),
         root / "Snakefile",

@@ -26,6 +26,9 @@ properties:
     items: {type: string}
     minItems: 1
     uniqueItems: true
+  one_process:
+    description: Run the jobs one by one in Snakemake's own process. Give it --force-use-threads too.
+    type: boolean
   preload:
     description: A key of 0.2.0, which is accepted and has no effect.
     type: boolean

@@ -4,6 +4,7 @@ import os
 import shutil
 import subprocess
 import sys
+import tomllib
 from pathlib import Path
 
 import pytest
@@ -60,6 +61,24 @@ def test_an_edit_to_a_called_kernel_or_its_constant_takes_effect(package):
     assert python(package, CALL) == "-18 0"
     edit(package / "constant.py", "10", "20")
     assert python(package, CALL) == "-38 0"
+
+
+def test_a_kernel_that_allocates_nothing_loads_without_numbas_registries(package):
+    for name in ("called.py", "caller.py"):
+        edit(package / name, "@kernel()", "@kernel(_nrt=False)")
+    loaded = f"{CALL}; import sys; print('numba.np.arraymath' in sys.modules)"
+    assert [python(package, loaded), python(package, loaded)] == ["22 0\nTrue", "22 1\nFalse"]
+
+
+def test_compiling_is_announced_once(package):
+    shown = f"import logging, sys; logging.basicConfig(level=20, stream=sys.stdout); {CALL}"
+    assert [python(package, shown).count("Compiling") for _ in range(2)] == [1, 0]
+
+
+def test_numba_has_a_ceiling_since_the_cache_uses_its_private_names():
+    project = tomllib.loads((Path(__file__).parents[2] / "pyproject.toml").read_text())["project"]
+    (numba,) = (line for line in project["dependencies"] if line.startswith("numba"))
+    assert "<" in numba
 
 
 def test_a_process_that_outlives_an_edit_stores_no_old_code(package):

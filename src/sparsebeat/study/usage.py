@@ -10,15 +10,15 @@ import time
 from pathlib import Path
 
 
-def so_far() -> str:
-    """Return the line that says what this process has used."""
+def since(cpu_before: float) -> str:
+    """Return the line that says what this process has used beyond `cpu_before` seconds."""
     megabytes = math.nan
     if sys.platform != "win32":
         import resource
 
         unit = 1 if sys.platform == "darwin" else 1024
         megabytes = resource.getrusage(resource.RUSAGE_SELF).ru_maxrss * unit / 2**20
-    return f"Took {time.process_time():.2f} s of CPU and at most {megabytes:.0f} MB."
+    return f"Took {time.process_time() - cpu_before:.2f} s of CPU and at most {megabytes:.0f} MB."
 
 
 def read(log: Path) -> tuple[float, float] | None:

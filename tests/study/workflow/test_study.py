@@ -14,6 +14,7 @@ import pandas as pd
 import pytest
 
 from sparsebeat import Record, write_record
+from sparsebeat.study import usage
 
 ROOT = Path(__file__).parents[3]
 DEMO = ["--configfile", "config/demo.yaml", "mine.yaml"]
@@ -80,6 +81,18 @@ def test_the_manuals_methods_keep_the_contract_and_join_in(installed, demo, meth
     assert any(method in table.read_text() for table in judged)
 
 
+def test_snakemakes_benchmark_files_agree_with_the_logs(demo):
+    logs = [log for log in demo.glob("results/demo/logs/*/1of1.log") if usage.read(log)[0] > 2]
+    assert len(logs) > 3
+    for log in logs:
+        seconds, megabytes = usage.read(log)
+        file = demo / "results/demo/benchmarks" / log.parent.name / "1of1.tsv"
+        measured = pd.read_csv(file, sep="\t").iloc[0]
+        # Snakemake samples a job twice a second, and only twice a minute after the first 15 s.
+        assert min(seconds, 5) / 2 < measured["cpu_time"] < seconds + 1
+        assert megabytes / 4 < measured["max_rss"] < 2 * megabytes
+
+
 def test_a_second_run_does_nothing(installed, demo):
     assert "Nothing to be done" in installed.run(demo, "study", "--cores", 2, *DEMO)
 
@@ -143,7 +156,9 @@ def test_a_misspelt_key_stops_the_run_before_any_job(installed, tmp_path):
     assert not (tmp_path / "results").exists()
 
 
-def test_analyze_reports_on_ten_seconds_and_keeps_names_as_text(installed, demo_record, tmp_path):
+def test_analyze_starts_again_after_a_kill_and_keeps_names_as_text(
+    installed, demo_record, tmp_path
+):
     folder = tmp_path / "my {ecg}'s $HOME"
     folder.mkdir()
     whole = demo_record.channels[0]
@@ -151,6 +166,13 @@ def test_analyze_reports_on_ten_seconds_and_keeps_names_as_text(installed, demo_
     write_record(Record("ecg", (lead, replace(lead, name="=1+1"))), folder / "=1+1.csv")
     (folder / "<script>.csv").write_text("time_s,ECG_mV\n0,1\n0.004,2\n0.008,1\n")
     (folder / "notes.pdf").write_text("%PDF-1.4")
+    with subprocess.Popen(
+        installed.command("analyze", folder), cwd=tmp_path, process_group=0
+    ) as run:
+        while run.poll() is None and not list(tmp_path.glob("results/analysis/logs/*/1of1.log")):
+            time.sleep(0.02)
+        os.killpg(run.pid, signal.SIGKILL)
+    assert not (tmp_path / "reports" / "analysis" / "index.html").exists()
     printed = installed.run(tmp_path, "analyze", folder, "--cores", 2)
     assert "notes.pdf" in printed
     assert "steps" not in printed

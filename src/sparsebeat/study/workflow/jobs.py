@@ -4,10 +4,10 @@ import gc
 import inspect
 import logging
 import sys
-from collections.abc import Callable, Mapping
+import time
 from importlib import import_module
 from pathlib import Path
-from typing import Any, NoReturn
+from typing import Any, NamedTuple, NoReturn
 
 import pandas as pd
 
@@ -21,85 +21,105 @@ from sparsebeat.study.tables import Lineage, Tables
 log = logging.getLogger("sparsebeat")
 
 
-def run(job: Callable[..., None], path: str, *arguments: Any) -> NoReturn:
-    """Run a job and exit with its status. Log to `path`, and show warnings.
+class Job(NamedTuple):
+    """What Snakemake tells a job, without Snakemake's own types."""
 
-    Bad input ends the job with its message alone.
-    """
+    inputs: dict[str, Any]
+    output: str
+    params: dict[str, Any]
+    wildcards: dict[str, str]
+    log: str
+    config: dict[str, Any]
+
+    @classmethod
+    def of(
+        cls, inputs: Any, output: Any, params: Any, wildcards: Any, log: Any, config: Any
+    ) -> "Job":
+        def plain(named: Any) -> dict[str, Any]:
+            return {k: list(item) if isinstance(item, list) else item for k, item in named.items()}
+
+        return cls(plain(inputs), output[0], plain(params), plain(wildcards), log[0], config)
+
+
+def run(job: Job, cpu_before: float | None = None) -> None:
+    """Do the task that the job names. Log to its file, and show warnings and errors."""
+    cpu_before = time.process_time() if cpu_before is None else cpu_before
     console = logging.StreamHandler()
     console.setLevel(logging.WARNING)
-    file = logging.FileHandler(path, "w", encoding="utf-8")
-    logging.basicConfig(level=logging.INFO, format="%(message)s", handlers=[console, file])
+    handlers = [console, logging.FileHandler(job.log, "w", encoding="utf-8")]
+    logging.basicConfig(level=logging.INFO, format="%(message)s", handlers=handlers, force=True)
     logging.captureWarnings(True)
+    task = TASKS[job.params["task"]]
+    # What the readers assume is said once, when the dataset is gathered.
+    level = logging.NOTSET if task is gather_dataset else logging.ERROR
+    logging.getLogger("sparsebeat.records").setLevel(level)
     try:
-        job(*arguments)
+        task(job)
     except InputError as error:
         log.error("Error: %s", error)
-        sys.exit(1)
+        raise
     except Exception:
         log.exception("The job failed.")
+        raise
+    log.info(usage.since(cpu_before))
+
+
+def run_and_exit(job: Job) -> NoReturn:
+    """Run a job that has this process to itself. A fault has been logged, and is not repeated."""
+    try:
+        run(job, cpu_before=0)
+    except Exception:
         sys.exit(1)
-    log.info(usage.so_far())
     # Collecting the libraries' objects on the way out would take longer than many a job.
     gc.freeze()
     sys.exit(0)
 
 
-def plain(named: Any) -> dict[str, Any]:
-    """Return a job's named inputs, params or wildcards without Snakemake's own types."""
-    return {key: list(item) if isinstance(item, list) else item for key, item in named.items()}
-
-
-def gather_dataset(
-    name: str, spec: dict[str, Any], mirror: str | None, partial: bool, manifest: str
-) -> None:
+def gather_dataset(job: Job) -> None:
     """Fetch or find a dataset's records, and list them in its manifest."""
-    gathering = import_module("sparsebeat.study.data.gathering")
-    gathering.gather(name, spec, Path("resources"), mirror, partial).save(manifest)
+    gather = import_module("sparsebeat.study.data.gathering").gather
+    source = Path("resources"), job.config["mirror"], job.config["partial"]
+    gather(job.wildcards["dataset"], job.params["spec"], *source).save(job.output)
 
 
-def draw_section(
-    experiment: str, inputs: Mapping[str, Any], params: Mapping[str, Any], folder: str
-) -> None:
+def draw_section(job: Job) -> None:
     """Store the section that the experiment's `section.py` builds."""
+    experiment, inputs = job.wildcards["experiment"], job.inputs
     import_module("sparsebeat.study.report.section").write_section(
         experiment,
         import_module(f"sparsebeat.study.experiments.{experiment}.section"),
         Tables(inputs["tables"]),
         _open("datasets", inputs["datasets"]),
-        params["settings"],
+        job.params["settings"],
         inputs["claims"],
         inputs["schema"],
         inputs["tolerances"],
-        folder,
-        seed=params["seed"],
-        limits=params["limits"],
+        job.output,
+        seed=job.params["seed"],
+        limits=job.params["limits"],
     )
 
 
-def assemble_page(inputs: Mapping[str, Any], params: Mapping[str, Any]) -> None:
+def assemble_page(job: Job) -> None:
     """Join the stored sections into the report."""
     import_module("sparsebeat.study.report.page").write_report(
-        [Path(path) for path in _listed(inputs["sections"])],
-        params["config"],
-        root=Path(inputs["papers"]).parents[2],
-        logs=Path(params["logs"]),
-        folder=Path(params["folder"]),
+        [Path(path) for path in _listed(job.inputs["sections"])],
+        job.params["config"],
+        root=Path(job.inputs["papers"]).parents[2],
+        logs=Path(job.params["logs"]),
+        folder=Path(job.output).parent,
     )
 
 
-def run_step(
-    inputs: Mapping[str, Any], params: Mapping[str, Any], wildcards: Mapping[str, str], folder: str
-) -> None:
+def run_step(job: Job) -> None:
     """Call `params["call"]`, a `module:function` of the package, and store what it returns.
 
     The function gets those inputs, params and wildcards that it names. The notices and the
     lineage of the inputs are passed on with its own.
     """
+    inputs, folder, params, wildcards, *_ = job
     # Outside methods may lie in the working folder.
     sys.path.append(str(Path.cwd()))
-    # What the readers assume was said once, when the dataset was gathered.
-    logging.getLogger("sparsebeat.records").setLevel(logging.ERROR)
     module, name = params["call"].split(":")
     function = getattr(import_module(f"sparsebeat.{module}"), name)
     wanted = inspect.signature(function).parameters
@@ -130,6 +150,9 @@ def run_step(
         | ({"limits": params["limits"]} if params.get("limits") else {}),
     )
     tables.write(folder, outputs, skipped, Lineage.joined([lineage, *(s.lineage for s in earlier)]))
+
+
+TASKS = {task.__name__: task for task in (gather_dataset, run_step, draw_section, assemble_page)}
 
 
 def _listed(paths: str | list[str]) -> list[str]:
