@@ -226,9 +226,12 @@ def fit_mixture(
     size = rows.shape[1]
     labels = np.empty(len(rows), int)
     by_energy = np.argsort(np.einsum("pi,pi->p", rows, rows), kind="stable")
+    # Each row draws its own lot. A draw by rank would pick other rows, and so reach another
+    # local optimum, whenever rounding swaps two energies.
+    lots = rng.random(len(rows))
     groups = np.array_split(np.arange(components), max(1, components // 4))
     for members, group in zip(np.array_split(by_energy, len(groups)), groups, strict=True):
-        seeds = rows[rng.choice(members, len(group))]
+        seeds = rows[members[np.argsort(lots[members])[: len(group)]]]
         seeds /= np.linalg.norm(seeds, axis=1, keepdims=True) + 1e-12
         labels[members] = group[np.abs(rows[members] @ seeds.T).argmax(axis=1)]
     shares: Array = np.eye(components, dtype=np.float32)[labels]
