@@ -2,7 +2,17 @@
 
 
 class InputError(ValueError):
-    """A file, argument or setting cannot be used. The message names the cause."""
+    """A file, argument or setting cannot be used. The message names the cause.
+
+    Examples
+    --------
+    >>> from sparsebeat import InputError, decompress
+    >>> try:
+    ...     decompress(b"not a file of the codec")
+    ... except InputError:
+    ...     print("Refused")
+    Refused
+    """
 
 
 class TooLittleDataError(InputError):

@@ -253,7 +253,7 @@ def info(blob: bytes) -> Info:
     >>> from sparsebeat import Record, compress, info
     >>> record = Record.from_array([0.0, 0.5, 1.0], fs=360, leads=["II"])
     >>> header = info(compress(record, lossless=True)).header
-    >>> header.target.mode, header.leads[0].name, header.samples
+    >>> header.mode, header.leads[0].name, header.samples
     ('lossless', 'II', 3)
     """
     data = _file_bytes(blob, "info")

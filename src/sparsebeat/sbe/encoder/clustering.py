@@ -31,7 +31,7 @@ CLASS_BITS, KEPT_BITS = 200, 120
 """What a further class must save, and what it must go on saving once its labels are paid for."""
 SHIFT_SECONDS = 0.05
 LABEL_BITS, TRIED = 3, 3
-"""Dropping a class is hoped to save so many bits a beat, and is tried for so many classes."""
+"""Dropping a class is hoped to save so many bits per beat, and is tried for so many classes."""
 TIME_STEP = 2.0
 """The quantiser of times, relative to that of the residual."""
 GAP_BITS = 4

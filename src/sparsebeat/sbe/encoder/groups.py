@@ -25,7 +25,7 @@ SHORT_SECONDS = 20
 SLOW_HZ = 25
 """Without loss, slower tones are left to the predictor."""
 ROUNDING = 0.14
-"""The squared error that rounding a sum adds to a sample, at most."""
+"""The squared error that rounding a derived lead adds to a sample, at most."""
 LIKENESS_WORTH = 0.6
 """The share of its estimated saving that a likeness of templates really brings."""
 
@@ -102,7 +102,7 @@ class GroupEncoder:
         return coded
 
     def _followers(self, second: Task) -> Iterator[Follower]:
-        """Yield the sums of the first two leads, whose budgets the second's search must mind."""
+        """Yield the leads derived from the first two, whose budgets the second must respect."""
         for member, mix in self.sums.mixes.items():
             task = self.tasks[member]
             if len(mix.weights) == 2 and task.allowance.budget < math.inf:

@@ -36,7 +36,7 @@ from sparsebeat.sbe.format.wavelet import FRACTION
 STEP_SHARES = (0.65, 0.9, 1.25)
 """The steps that are tried under a bound on each sample, relative to that bound."""
 FEW_PATCHES = 0.002
-"""A sum whose local bound fails on less than this share of its samples needs no residual."""
+"""A derived lead whose local bound fails on less than this share of samples needs no residual."""
 
 
 @dataclass
@@ -93,7 +93,7 @@ class Task:
 
 
 class Follower(NamedTuple):
-    """A sum that is still to come. Its error will be `known` plus `weight` times this lead's."""
+    """A derived lead still to come. Its error will be `known` plus `weight` times this lead's."""
 
     known: Array
     weight: float
@@ -158,7 +158,7 @@ class LeadEncoder:
             return self._within_tolerance(allowance.tolerance)
         trial = self._transformed(followers)
         options = [self._write(trial.bodies)] if trial else []
-        # With little more than a unit of error a sample, prediction can be the smaller.
+        # With little more than a unit of error per sample, prediction can be the smaller.
         if not trial or allowance.power < 0.5 or allowance.local < 2 or len(task.samples) < 256:
             error = min(math.sqrt(allowance.budget / allowance.samples), allowance.local)
             options.append(self._write(self._lattices(safe_tolerance(task.lead, error))))

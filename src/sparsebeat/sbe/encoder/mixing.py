@@ -1,4 +1,4 @@
-"""What leads have in common: weights on earlier ones, and leads that are sums of others."""
+"""What leads have in common: inter-lead prediction, and leads that are derived from others."""
 
 import math
 from dataclasses import dataclass, field
@@ -16,7 +16,7 @@ LARGEST_WEIGHT = 64
 MOST_BITS = 14
 SAMPLED = 1 << 11
 ROUNDING = 0.6
-"""The most, in squared ADC units, by which rounding parts a recorded sum from the true one."""
+"""The most, in squared ADC units, by which rounding parts a derived lead from its true value."""
 RATIOS = 2.0 ** np.arange(-4, 4.1, 0.5)
 
 
@@ -68,17 +68,17 @@ def choose_mix(target: Array, sources: Array, floor: float, worth: float, exact:
 
 @dataclass
 class Sums:
-    """The order in which to code a group's leads, those that are sums of others coming last."""
+    """The order in which to code a group's leads, with derived leads (linear combinations) last."""
 
     order: list[int]
     mixes: dict[int, Mix] = field(default_factory=dict)
-    """What each sum is made of."""
+    """What each derived lead is made of."""
     shares: dict[int, float] = field(default_factory=dict)
-    """The squared error a sample that the first two leads may have, for their sums' sake."""
+    """The squared error per sample that the derived leads allow the first two leads."""
 
 
 def find_sums(rows: list[IntArray], allowed: Array) -> Sums:
-    """Find the sums among leads that may lose a squared error of `allowed` a sample.
+    """Find the derived leads, if each lead may have a squared error of `allowed` per sample.
 
     Six limb leads span a plane. With loss, any two of them can be coded to give the rest, and
     the best two are those whose errors the others magnify least.
@@ -116,7 +116,7 @@ def _solve(gram: Array, sources: list[int], targets: list[int]) -> Array:
 
 
 def _plane(gram: Array, free: list[int], sums: list[int], slack: Array) -> list[int]:
-    """Return the two leads that weigh most in the first sum, and then all sums of just these."""
+    """Return the two leads that weigh most in the first derived lead, then all that they span."""
     sizes = _solve(gram, free, sums[:1])[:, 0] ** 2 * gram.diagonal()[free]
     pair = sorted(free[i] for i in np.argsort(sizes)[-2:])
     left = gram.diagonal()[sums] - (_solve(gram, pair, sums) * gram[pair][:, sums]).sum(axis=0)

@@ -67,7 +67,7 @@ def _clearest(rows: Array, fs: float) -> Array:
 
 
 class Rhythm:
-    """`tasks` are the leads that are no sums, by their place in the group."""
+    """`tasks` are the leads that are not derived from others, by their place in the group."""
 
     def __init__(self, tasks: dict[int, Task], fs: float, length: int) -> None:
         self.clusters: Clusters | None = None

@@ -135,7 +135,7 @@ def code_body(stream: Stream, guide: Guide, body: Body | None = None) -> IntArra
 
 
 def quarters(waveform: IntArray) -> IntArray:
-    """Return the fractions of a guide. They foretell how a sum of other leads was rounded."""
+    """Return the fractions of a guide. They foretell how a derived lead was rounded."""
     return waveform >> FRACTION - 2 & 3
 
 

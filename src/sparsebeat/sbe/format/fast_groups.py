@@ -1,4 +1,4 @@
-"""A section of the fast mode: a block of each lead. A sum of others is coded less that sum."""
+"""A section of the fast mode: a block of each lead. A derived lead is coded as a residual."""
 
 from collections.abc import Iterable, Iterator, Mapping
 from typing import NamedTuple
@@ -13,7 +13,7 @@ LARGEST_WEIGHT, MOST_BITS = 1 << 24, 15
 
 
 class Sum(NamedTuple):
-    """A weight, in units of 2**-`bits`, for each of some leads that are no sums themselves."""
+    """A weight, in units of 2**-`bits`, for each of some leads that are not derived themselves."""
 
     weights: dict[int, int]
     bits: int = 0

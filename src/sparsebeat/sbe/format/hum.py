@@ -30,7 +30,7 @@ def knot_count(length: int) -> int:
 
 @dataclass
 class Tone:
-    """A tone of `frequency` / 2**PHASE_BITS cycles a sample."""
+    """A tone of `frequency` / 2**PHASE_BITS cycles per sample."""
 
     frequency: int
     envelopes: tuple[Pyramid, ...]

@@ -1,7 +1,7 @@
 """The arithmetic of the network, on all of its hidden units at once.
 
 Each function says in NumPy what it does, and runs as written where the compiler is off. In a
-kernel it becomes LLVM's vector instructions, which any processor can run. numba would make
+kernel it becomes LLVM's SIMD instructions, which any processor can run. numba would make
 loops, and loops this short spend most of their time getting started.
 """
 
