@@ -1,7 +1,7 @@
 """How few numbers does an electrocardiogram need?
 
-Only the names in `__all__` are public. They load on first use, which keeps every
-workflow job quick to start.
+The names in `__all__` are public, and so are the modules `metrics`, `sparse` and `stream`. They
+load on first use, which keeps every command and workflow job quick to start.
 """
 
 import time
@@ -63,11 +63,16 @@ _HOMES = {
 }
 
 
+_MODULES = ["metrics", "sparse", "stream"]
+
+
 def __getattr__(name: str) -> Any:
+    if name in _MODULES:
+        return import_module(f"sparsebeat.{name}")
     if name not in _HOMES:
         raise AttributeError(f"module 'sparsebeat' has no attribute {name!r}")
     return getattr(import_module(f"sparsebeat.{_HOMES[name]}"), name)
 
 
 def __dir__() -> list[str]:
-    return __all__
+    return [*__all__, *_MODULES, "__version__"]
