@@ -19,6 +19,7 @@ dependencies:
       - certifi==2026.10.19.post1
       - cffi==2.1.1
       - charset-normalizer==3.5.3
+      - cloudpickle==3.1.3
       - colorama==0.4.6 ; sys_platform == 'win32'
       - conda-inject==1.3.2
       - configargparse==1.10.2
@@ -42,6 +43,7 @@ dependencies:
       - idna==3.22
       - immutables==0.21
       - jinja2==3.1.6
+      - joblib==1.6.0
       - jsonschema==4.26.0
       - jsonschema-specifications==2025.9.1
       - jupyter-core==5.9.1
@@ -52,6 +54,7 @@ dependencies:
       - matplotlib==3.11.2
       - mdurl==0.1.2
       - multidict==7.2.1
+      - narwhals==2.31.0
       - nbformat==5.11.1
       - numba==0.68.1
       - numpy==2.4.6
@@ -78,8 +81,8 @@ dependencies:
       - requests==2.34.2
       - rich==15.0.0
       - rpds-py==2026.9.1
+      - scikit-learn==1.9.1
       - scipy==1.17.1
-      - seaborn==0.13.2
       - shellingham==1.5.4
       - sleepecg==0.6.0
       - smart-open==7.7.1

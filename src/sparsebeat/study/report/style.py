@@ -84,18 +84,6 @@ def colour(method: str) -> str:
     return style(method).colour
 
 
-def by_method(frame: Any, lines: bool = True) -> dict[str, Any]:
-    """Return seaborn's arguments for drawing `frame` by its column `method`."""
-    styles = [style(method) for method in dict.fromkeys(frame["method"])]
-    arguments = {
-        "data": frame.assign(method=frame["method"].map(label)),
-        "hue": "method",
-        "palette": {each.label: each.colour for each in styles},
-    }
-    markers = {each.label: each.marker for each in styles}
-    return arguments | ({"style": "method", "markers": markers, "dashes": False} if lines else {})
-
-
 def plot_methods(axes: Any, frame: Any, x: str, y: str, **options: Any) -> None:
     """Draw a labelled line for each method of `frame`, through the mean of `y` at each `x`."""
     for method, rows in frame.groupby("method", sort=False):
