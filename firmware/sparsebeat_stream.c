@@ -83,7 +83,7 @@ static const int32_t FIRST_WEIGHTS[2][8] = {
 /* ---- The range coder ---- */
 
 typedef struct {
-    uint8_t *out;      /* NULL while reading */
+    uint8_t *out; /* NULL while reading */
     const uint8_t *in;
     int32_t size, capacity; /* writing beyond the capacity only counts, and reading gives zeros */
     uint32_t low, range;    /* while reading, `low` is the code's distance from the lower end */
@@ -102,6 +102,7 @@ static void shift_byte(coder *c) {
     c->size++;
 }
 
+/* Keeps the part of the range that begins at `start` and is `range` wide. */
 static inline void narrow(coder *c, uint32_t start, uint32_t range) {
     if (!c->out) c->low -= start;
     else if ((c->low += start) < start) carry(c);
@@ -224,6 +225,7 @@ static int32_t code_predicted(coder *c, sbs_decoder *state, int32_t count) {
     int32_t *const work = state->work;
     memcpy(state->weights, FIRST_WEIGHTS, sizeof state->weights);
     const int32_t first = clip(code_value(c, work[TAPS], FIRST_SCALE, 128));
+    /* Running sums of the differences' sizes, short and long, and of the errors' sizes. */
     int32_t last = first, slope = 0, level = 0, spread = 160, t = 1;
     memset(work, 0, (TAPS + 1) * sizeof *work);
     for (; t < count; t++) {
@@ -236,7 +238,7 @@ static int32_t code_predicted(coder *c, sbs_decoder *state, int32_t count) {
         error = code_error(c, error, scale);
 
         const int32_t size = least(magnitude(error), LARGEST_SIZE);
-        if (size > 2) {
+        if (size > 2) { /* smaller errors teach too little for their instructions */
             const int32_t norm = level + 4;
             const int32_t gain = ((least(least(size, norm), INT16_MAX) << 15) / norm << 9) / norm;
             for (int j = 0; j < TAPS; j++) w[j] += (error < 0 ? -gain : gain) * d[j] >> 9;
@@ -271,7 +273,7 @@ typedef struct {
 } band;
 
 static int32_t step_of(int32_t code) { return (16 + (code & 15)) << (code >> 4); }
-static int32_t offset_of(int32_t code, int32_t step) { return clip_wide((int64_t)code * step >> 2); }
+static int32_t offset_of(int64_t code, int32_t step) { return clip_wide(code * step >> 2); }
 
 static band band_of(const block *b, int32_t index) {
     const int32_t level = b->levels - most(index, 1);
@@ -281,6 +283,7 @@ static band band_of(const block *b, int32_t index) {
     return found;
 }
 
+/* Does or undoes one of a level's four lifting stages, with mirrored ends. */
 static void lift(int32_t *work, int32_t count, int32_t gap, int32_t stage, int32_t direction) {
     const int32_t factor = LIFTS[stage];
     int32_t t = stage & 1 ? 0 : gap, left = work[stage & 1 ? gap : 0];
@@ -487,8 +490,11 @@ static inline int64_t square(int32_t value) { return (int64_t)value * value; }
 
 /* Moves a window on to end at `last`. `excess` is its squared error less what is allowed. */
 static inline int64_t slide(const sbs_encoder *e, int32_t count, int32_t last, int64_t excess) {
-    if (last < count) excess += square(e->copy.work[last]) - e->allowance;
-    if (last >= e->window) excess -= square(e->copy.work[last - e->window]) - e->allowance;
+    const int32_t *const errors = e->copy.work, gone = last - e->window;
+    if (last < count && gone >= 0)
+        return excess + (int64_t)(errors[last] + errors[gone]) * (errors[last] - errors[gone]);
+    if (last < count) excess += square(errors[last]) - e->allowance;
+    if (gone >= 0) excess -= square(errors[gone]) - e->allowance;
     return excess;
 }
 
@@ -603,7 +609,7 @@ static void send_packet(sbs_encoder *e, int32_t kind, int32_t count, int32_t pay
     write_bytes(packet + size, checksum(packet, size), CHECKSUM);
     e->time += (uint32_t)count;
     e->waiting -= count;
-    if (kind != LEAD_OFF) memmove(e->slots, e->slots + count, (size_t)e->waiting * sizeof *e->slots);
+    memmove(e->slots, e->slots + count, (size_t)e->waiting * sizeof *e->slots);
     e->config.send(e->config.context, packet, (uint16_t)(size + CHECKSUM));
 }
 
@@ -637,13 +643,12 @@ static void send_oldest(sbs_encoder *e) {
         const int32_t count = least(e->waiting, e->guess);
         const int32_t size = count < SHORTEST_BLOCK ? 0 : write_wavelets(e, count);
         if (!size) break;
-        e->guess = count * capacity / size;
+        e->guess = count * capacity / size * 7 / 8; /* a block that does not fit is work lost */
         if (size <= capacity) {
             e->guess += HOPE;
             send_packet(e, WAVELETS, count, size);
             return;
         }
-        e->guess -= e->guess / 8;
     }
     e->guess = 2 * send_predicted(e) + SHORTEST_BLOCK;
 }
@@ -655,7 +660,8 @@ int sbs_init(sbs_encoder *encoder, const sbs_config *config) {
         return SBS_BAD_CONFIG;
     memset(encoder, 0, sizeof *encoder);
     encoder->config = *config;
-    encoder->longest = most(1, least((int32_t)config->rate_hz * config->delay_ms / 1000, SBS_BLOCK));
+    const int32_t delay = (int32_t)config->rate_hz * config->delay_ms / 1000;
+    encoder->longest = most(1, least(delay, SBS_BLOCK));
     encoder->guess = SBS_BLOCK;
     encoder->coarseness = FIRST_COARSENESS;
     /* Where 100 ms is no whole number of samples, the longer window gets the shorter's error. */

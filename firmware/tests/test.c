@@ -61,7 +61,8 @@ static void receive(void *context, const uint8_t *packet, uint16_t size) {
     const int count = sbs_decode(&decoder, bytes, size, &time, samples);
     CHECK(size <= r->config.packet_bytes && count > 0 && time == r->received);
     CHECK(time + (uint32_t)count <= LENGTH);
-    CHECK(!r->pushed || (r->pushed - 1 - time) * 1000 <= 1U * r->config.delay_ms * r->config.rate_hz);
+    const uint32_t waited = r->pushed ? r->pushed - 1 - time : 0;
+    CHECK(waited * 1000 <= (uint32_t)r->config.delay_ms * r->config.rate_hz);
     memcpy(r->copy + time, samples, (size_t)count * sizeof *samples);
     r->received += (uint32_t)count;
     for (int i = 0; i < size; i++) r->hash = r->hash * 31 + packet[i];

@@ -137,13 +137,13 @@ class Encoder:
             if corrections == UNSUITED:
                 break
             finish(coder)
-            self._guess = len(block) * self._capacity // int(coder[SIZE])
+            # With a margin, since a block that does not fit is work lost.
+            self._guess = len(block) * self._capacity // int(coder[SIZE]) * 7 // 8
             if coder[SIZE] <= self._capacity:
                 self._guess += HOPE
                 self._coarseness += max(4 * (USUAL_CORRECTIONS - corrections), -64)
                 self._coarseness = max(LEAST_COARSENESS, min(self._coarseness, MOST_COARSENESS))
                 return Packet(self._time, len(block), Kind.WAVELETS, written(coder))
-            self._guess -= self._guess // 8
         return None
 
     def _predicted(self, samples: IntArray) -> Packet:
