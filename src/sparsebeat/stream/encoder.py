@@ -6,7 +6,7 @@ from numbers import Integral, Real
 import numpy as np
 from numpy.typing import ArrayLike
 
-from sparsebeat._support.arrays import IntArray
+from sparsebeat._support.arrays import Array, IntArray
 from sparsebeat.errors import InputError
 from sparsebeat.stream.coder import HIGHEST, LOWEST, SIZE, finish, writer, written
 from sparsebeat.stream.packets import BLOCK, LARGEST_PACKET, LEAD_OFF, OVERHEAD, Kind, Packet, pack
@@ -166,7 +166,7 @@ def check_range(name: str, value: float, low: float, high: float, whole: bool = 
 
 def _checked(samples: ArrayLike) -> IntArray:
     try:
-        values = np.ma.filled(np.ma.asarray(samples, dtype=float), np.nan)
+        values: Array = np.ma.filled(np.ma.asarray(samples, dtype=float), np.nan)
     except (TypeError, ValueError):
         raise InputError("The samples must be numbers: the ADC values of one lead.") from None
     if values.shape[1:] not in ((), (1,)):
