@@ -7,7 +7,7 @@ UV := $(shell command -v uv)
 README_FIGURE := diagnostic_fidelity_answer.png
 PUBLISHED_LIMIT_KB := 9765
 
-.PHONY: demo test lint docs install publish
+.PHONY: demo test lint firmware docs install publish
 
 demo: $(INSTALLED)
 	$(BIN)/snakemake --cores $(CORES) --configfile config/demo.yaml
@@ -22,6 +22,10 @@ lint: $(DEVELOPING)
 	$(BIN)/mypy
 	$(BIN)/snakefmt --check Snakefile rules
 	$(BIN)/snakemake --lint
+
+# The C code's linter, and its tests under the sanitizers. It needs a C compiler and clang-tidy.
+firmware:
+	$(MAKE) -C firmware check
 
 # Each example draws its tutorial's picture.
 docs: $(DEVELOPING)

@@ -10,7 +10,7 @@ import typer
 
 from sparsebeat import __version__
 from sparsebeat._support.terminal import printable
-from sparsebeat.cli import check, codec, compare, sensor, study
+from sparsebeat.cli import check, codec, compare, packets, sensor, study
 from sparsebeat.cli.terminal import LAYOUT, PlainCommand, PlainFormatter
 from sparsebeat.errors import InputError
 
@@ -31,6 +31,7 @@ app.command()(codec.compress)
 app.command()(codec.decompress)
 app.command()(codec.info)
 app.command()(check.check)
+app.command()(packets.decode_packets)
 for command in app.registered_commands:
     command.cls = PlainCommand
 
