@@ -40,6 +40,8 @@ def run_analysis(
         own.write_text(json.dumps(config), "utf-8")
         arguments = ["--configfile", *(str(file) for file in (defaults, own, overrides) if file)]
         arguments += ["--cores", str(cores or "all"), "--force-use-threads"]
+        # A run ends up to one timespan late, and the profile's is meant for long runs.
+        arguments += ["--max-jobs-per-timespan", "100/1s"]
         _follow([*arguments, "--quiet", "rules", "host"], lock)
     folder = Path("reports", name)
     return folder, json.loads((folder / SUMMARY).read_bytes())
