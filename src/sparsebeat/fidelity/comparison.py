@@ -155,11 +155,14 @@ def compare(
         )
         for pair, lead in zip(pairs, findings, strict=True)
     ]
+    covered, beatless, missing = grading.coverage(findings).tolist()
     return Comparison(
         grade,
         grading.earned(findings, faults, limits),
         grading.judged(findings, limits),
-        *grading.coverage(findings).tolist(),
+        covered,
+        beatless,
+        missing,
         grading.duration_changes(findings),
         faults,
         leads,

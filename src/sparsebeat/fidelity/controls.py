@@ -58,7 +58,6 @@ DAMAGES: dict[str, Callable[[Array, Waves, float], None]] = {
     "qrs_widened": _widen_qrs,
     "beat_removed": _remove_beat,
 }
-CONTROLS = [*DAMAGES, NOISE]
 
 
 class Feature(NamedTuple):

@@ -214,7 +214,7 @@ def counts(leads: Sequence[Findings]) -> dict[str, int]:
     harmed, abnormal = flags.any(axis=1), np.hstack([lead.abnormal for lead in leads])
     kinds = {"harmed": harmed, "abnormal": abnormal, "abnormal_harmed": harmed & abnormal}
     kinds |= dict(zip(CAUSES, flags.T, strict=True))
-    return {"beats": len(harmed)} | {name: int(beats.sum()) for name, beats in kinds.items()}
+    return {"beats": len(flags)} | {name: int(beats.sum()) for name, beats in kinds.items()}
 
 
 def duration_changes(leads: Sequence[Findings]) -> dict[str, float]:

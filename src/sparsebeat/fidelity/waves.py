@@ -46,7 +46,7 @@ class Waves(NamedTuple):
     t_onset: IntArray
     t_end: IntArray
 
-    def select(self, beats: BoolArray | IntArray) -> "Waves":
+    def select(self, beats: BoolArray | IntArray | int) -> "Waves":
         """Return the boundaries of some beats."""
         return Waves(*(marks[beats] for marks in self))
 

@@ -5,10 +5,8 @@ from collections.abc import Sequence
 import pandas as pd
 
 from sparsebeat.fidelity.limits import LIMITS, Limits
-from sparsebeat.fidelity.plot import SCALE, draw_paper, draw_strips
+from sparsebeat.fidelity.plot import SCALE, draw_strips
 from sparsebeat.study.report.blocks import Figure, Table, Text
-
-__all__ = ["draw_paper", "rule_text", "strips_figure", "verdict_table"]
 
 
 def rule_text(limits: Limits = LIMITS) -> Text:
