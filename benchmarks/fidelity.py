@@ -10,7 +10,6 @@ import resource
 import subprocess
 import sys
 import tempfile
-import time
 from collections.abc import Iterator
 from dataclasses import replace
 from pathlib import Path
@@ -33,11 +32,8 @@ DEVELOPMENT = {str(name) for name in CONFIG["diagnostic_fidelity"]["development"
 CHAPMAN_FOLDERS = ("013", "014", "015")
 SNOMED_PACED = "10370003"
 RUN = 5
-TARGETS = {
-    "default": {},
-    "local_error_uv=10": {"local_error_uv": 10},
-    "local_error_uv=100": {"local_error_uv": 100},
-}
+TRIALS = [("chapman", None), ("chapman", 100), ("mitdb", None), ("chapman", 10)]
+"""The records, and the codec's local bound in µV; None for its default."""
 
 
 def mitdb(mirror: Path) -> Iterator[tuple[Record, Beats, str]]:
@@ -149,16 +145,19 @@ def further(mirror: Path) -> None:
 
 def codec(mirror: Path) -> None:
     """The codec's copies of whole records. Those that miss `waves` by default are named."""
-    records = [("chapman", sparsebeat.read_record(path)) for path in chapman(mirror)]
-    records += [("mitdb", record) for record, _, half in mitdb(mirror) if half == "test"]
-    rows = []
-    for database, record in records:
-        for name, target in TARGETS.items():
-            found = compare(record, sparsebeat.decompress(sparsebeat.compress(record, **target)))
-            rows.append((f"{database}, {name}", found.grade))
-            if not target and not found.passes:
+    records = {
+        "chapman": [sparsebeat.read_record(path) for path in chapman(mirror)],
+        "mitdb": [record for record, _, half in mitdb(mirror) if half == "test"],
+    }
+    for database, bound in TRIALS:
+        rows = []
+        for record in records[database]:
+            copy = sparsebeat.decompress(sparsebeat.compress(record, local_error_uv=bound))
+            found = compare(record, copy)
+            rows.append((f"{database}, {f'{bound} µV' if bound else 'default'}", found.grade))
+            if not bound and not found.passes:
                 print(f"{record.name}: {found.reason}")
-    show_grades(rows)
+        show_grades(rows)
 
 
 def day(mirror: Path) -> None:
@@ -190,6 +189,4 @@ if __name__ == "__main__":
     logging.disable(logging.WARNING)
     for part in sys.argv[2:] or PARTS:
         print(PARTS[part].__doc__, flush=True)
-        started = time.process_time()
         PARTS[part](Path(sys.argv[1]))
-        print(f"({time.process_time() - started:.0f} CPU s)\n", flush=True)
