@@ -149,7 +149,7 @@ def sentence(run: Run) -> str:
         holding = {
             kind: found for kind, rows in datasets.items() if (found := rates(rows, grade, 1))
         }
-        named = len(holding) < len(datasets)
+        named = len(datasets) > 1
         parts = [found + f" for {kind}" * named for kind, found in holding.items()]
         text += f" {start} {' and '.join(parts)}." * bool(parts)
     return text
