@@ -19,6 +19,7 @@ qrs_sensing: {written_model: false, repeats: 0, readings: []}
 compression_leaderboard:
   methods: [dictionary, hybrid]
   whole_files: []
+  excerpt_minutes: 1
   excerpt_seconds: []
   prdn_targets: [5]
   local_error_uv: []
