@@ -273,8 +273,8 @@ compression_leaderboard:
   whole_files: [default]
   methods: [jpeg2000, dictionary, hybrid]
   excerpt_methods: [qrs_sensing]
-  excerpt_minutes: 1
-  excerpt_seconds: [10, 60]
+  excerpt_minutes: 0.5
+  excerpt_seconds: [10, 30]
   extra_methods: []
   prd0_targets: [0.31, 0.53, 0.91]
   prdn_targets: []

@@ -67,8 +67,6 @@ qrs_sensing:
 
 compression_leaderboard:
   minutes: 10
-  excerpt_minutes: 0.5
-  excerpt_seconds: [10, 30]
   further_records: 2
 
 recovery_leaderboard:
