@@ -21,6 +21,7 @@ nav:
       - judges.md
       - papers.md
       - claims.md
+      - verify.md
       - config.md
       - download.md
       - cluster.md
@@ -36,6 +37,7 @@ nav:
   - Sensors:
       - recovery.md
       - sensor.md
+      - stream-format.md
   - Reference:
       - reference/commands.md
       - reference/sparsebeat.md
