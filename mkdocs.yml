@@ -37,7 +37,6 @@ nav:
   - Sensors:
       - recovery.md
       - sensor.md
-      - stream-format.md
   - Reference:
       - reference/commands.md
       - reference/sparsebeat.md
