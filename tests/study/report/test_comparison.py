@@ -1,9 +1,13 @@
 import json
+import shutil
 
 import pytest
+from typer.testing import CliRunner
 
+from sparsebeat.cli.app import app
 from sparsebeat.errors import InputError
-from sparsebeat.study.report.comparison import compare_runs
+from sparsebeat.study.report.comparison import compare_runs, read_cells
+from sparsebeat.study.workflow.launching import workflow_root
 
 
 def run(folder, claim="reproduced,10,,", records="ab", level=5, lacking=(), **tables):
@@ -26,7 +30,7 @@ def run(folder, claim="reproduced,10,,", records="ab", level=5, lacking=(), **ta
 
 def test_rounding_and_timings_are_no_difference(tmp_path):
     old = run(tmp_path / "old", t="a,70\nb,", t_timing="a,1")
-    new = run(tmp_path / "new", "reproduced,10.001,,", t="a,70.001\nb,", t_timing="a,9")
+    new = run(tmp_path / "new", "reproduced,10.000001,,", t="a,70.000001\nb,", t_timing="a,9")
     for tolerance in (None, 1e-3):
         found = compare_runs(new, old, tolerance)
         assert (found.same, found.moved) == (2, [])
@@ -37,22 +41,35 @@ def test_everything_that_moved_is_listed(tmp_path):
     old = run(tmp_path / "old", gone="a,1", longer="a,1", t="a,70\nb,2")
     new = run(tmp_path / "new", "differs,12,,", added="a,1", longer="a,1\nb,1", t="a,81\nb,2")
     found = compare_runs(new, old)
-    assert found.verdicts == ["claim c: verdict reproduced -> differs (really moved)"]
+    assert found.verdicts == [
+        "claim c: verdict reproduced -> differs (with the same data and config)"
+    ]
     assert found.moved == [
-        "claim c: verdict reproduced -> differs; measured 10 -> 12",
+        "claim c: verdict reproduced -> differs",
+        "claim c: measured 10 -> 12",
         "tables/added.csv: only in this run",
         "tables/gone.csv: not in this run",
         "tables/longer.csv: 1 rows -> 2",
-        "tables/t.csv: 1 of 2 values of 'cr' moved, first 70 -> 81",
+        "tables/t.csv: 1 of 2 values of 'cr' moved beyond the noise 'float64'; in row 1, 70 -> 81",
     ]
 
 
-def test_a_value_within_its_range_is_the_same_unless_a_tolerance_is_given(tmp_path):
+@pytest.mark.parametrize(
+    "claim",
+    ["inconclusive,10,9,11", "reproduced,10.19,9,11", "reproduced,10,9,12", "reproduced,,,"],
+)
+def test_a_claims_range_excuses_nothing(tmp_path, claim):
     old = run(tmp_path / "old", "reproduced,10,9,11")
-    new = run(tmp_path / "new", "inconclusive,10.5,9.5,11.5")
-    found = compare_runs(new, old)
-    assert (found.moved, len(found.verdicts)) == ([], 1)
-    assert compare_runs(new, old, 1e-3).moved
+    assert compare_runs(run(tmp_path / "new", claim), old).moved
+
+
+def test_a_tolerance_replaces_the_declared_noise_but_keeps_verdicts(tmp_path):
+    old = run(tmp_path / "old", t="a,70\nb,80 (1 to 2)")
+    new = run(tmp_path / "new", "reproduced,10.4,,", t="a,72\nb,82 (1 to 2)")
+    assert not compare_runs(new, old, 0.05).moved
+    assert len(compare_runs(new, old, 0.01).moved) == 2
+    turned = run(tmp_path / "turned", "inconclusive,10,,", t="a,70\nb,80 (1 to 2)")
+    assert compare_runs(turned, old, 0.05).moved
 
 
 @pytest.mark.parametrize(
@@ -69,6 +86,7 @@ def test_other_data_or_config_is_named_and_excuses_only_its_experiment(tmp_path,
     new = run(tmp_path / "new", "differs,12,,", t="a,90", other="a,2", **change)
     found = compare_runs(new, old)
     assert found.explained == {cause: ["claim c", "tables/t.csv"]}
+    assert found.verdicts == ["claim c: verdict reproduced -> differs (the data or config differ)"]
     assert [line.split(":")[0] for line in found.moved] == ["tables/other.csv"]
 
 
@@ -84,16 +102,23 @@ def test_a_folder_that_is_no_run_is_refused(tmp_path):
         compare_runs(tmp_path, run(tmp_path / "old"))
 
 
-def rows(values, cell="{}"):
-    return "\n".join(f"m,{cell.format(value)}" for value in values)
+@pytest.mark.parametrize("text", ["{", "{}", "[]"])
+def test_a_damaged_summary_is_named(tmp_path, text):
+    old, new = run(tmp_path / "old"), run(tmp_path / "new")
+    (new / "run.json").write_text(text)
+    with pytest.raises(InputError, match=r"run\.json is damaged"):
+        compare_runs(new, old)
 
 
-@pytest.mark.parametrize("cell", ["{}", "{} (1 to 2)"])
-def test_one_tipped_choice_is_rounding_and_a_shifted_column_is_not(tmp_path, cell):
-    scores = [0.99 + 0.0002 * step for step in range(40)]
-    old = run(tmp_path / "old", t=rows(scores, cell))
-    tipped = run(tmp_path / "tipped", t=rows([0.986, *scores[1:]], cell))
-    shifted = run(tmp_path / "shifted", t=rows([score - 0.002 for score in scores], cell))
-    assert not compare_runs(tipped, old).moved
-    assert compare_runs(tipped, old, 1e-3).moved
-    assert compare_runs(shifted, old).moved
+def test_every_published_verdict_that_turns_inconclusive_is_shown_and_fails(tmp_path):
+    published = workflow_root() / "reports" / "published"
+    assert not compare_runs(published, published).moved
+    claims = read_cells(published / "claims.csv")
+    turned = shutil.copytree(published, tmp_path / "turned")
+    claims.assign(verdict="inconclusive").to_csv(turned / "claims.csv", index=False)
+    result = CliRunner().invoke(app, ["verify", str(turned)])
+    assert result.exit_code == 1
+    decided = claims[claims["verdict"] != "inconclusive"]
+    assert len(decided)
+    for name, verdict in zip(decided["id"], decided["verdict"], strict=True):
+        assert result.output.count(f"claim {name}: verdict {verdict} -> inconclusive") == 2

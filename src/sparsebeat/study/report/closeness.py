@@ -1,102 +1,130 @@
-"""When a claim or a table counts as the same in two runs.
+"""Hold a table to what it declares in `config/verify.yaml`. docs/verify.md has the principle.
 
-Another CPU or BLAS rounds differently. That changes the last digits of most values, and now and
-then tips a greedy choice, which changes a few values visibly but leaves their column as a whole in
-place. A fault moves the column.
+A cell is words around numbers: "4.5 (3.9 to 5.1)" has three numbers, "4.5" has no words, and
+"yes" has no number. The words must be equal, and the numbers must stay within their noise.
 """
 
+import math
 import re
-from collections.abc import Iterator
+from dataclasses import dataclass, field
 from typing import Any
 
 import numpy as np
 import pandas as pd
+from scipy.special import stdtrit
 
 from sparsebeat._support.arrays import Array
+from sparsebeat.study.report.noise import Declaration, Noise
 
-ROUNDING = 1e-9
-"""Differences this small are rounding, even between values near zero."""
-NOTICEABLE = 1e-3
-"""A value that moves by a smaller share is the same."""
-DRIFT = 0.02
-"""The share of its size by which a claim's value, or a column on average, may move."""
-SPREADS = 5
-"""A column's size is at most so many standard deviations, or an R² near 1 could hardly move."""
-TIPPED = 0.05
-"""The share of a column's labels, such as the commonest harm, that may change."""
-LONG, SIGMAS, GROSS = 30, 3, 0.5
-"""Values of a long column may scatter both ways, if their mean change is within so many standard
-errors and they move by less than this share of its size."""
-POINTS = 0.1
-"""Percentage points by which a count of rare cases, in a short table, may move."""
-_NUMBER = re.compile(r"-?\d[\d,]*\.?\d*(?:e[-+]?\d+)?")
+FALSE_ALARM = 1e-4
+"""The chance that scatter alone looks like a shift. A report has about a thousand columns."""
+_NUMBER = re.compile(r"(?<![\w.])-?\d+(?:,\d{3}\b)*(?:\.\d+)?(?:e[-+]?\d+)?")
 
 
-def claim_change(old: dict[str, Any], new: dict[str, Any], tolerance: float | None) -> str:
-    """Return how a row of `claims.csv` moved, or nothing if it is the same."""
-    before, after = old["measured"], new["measured"]
-    same = bool(_close(before, after, DRIFT if tolerance is None else tolerance))
-    verdicts = {old["verdict"], new["verdict"]}
-    agreed = len(verdicts) == 1
-    if tolerance is None:
-        same = same or (old["low"] <= after <= old["high"] and new["low"] <= before <= new["high"])
-        agreed = agreed or (same and "inconclusive" in verdicts and "not tested" not in verdicts)
-    changes = [] if agreed else [f"verdict {old['verdict']} -> {new['verdict']}"]
-    return "; ".join(changes + ([] if same else [f"measured {before} -> {after}"]))
+@dataclass
+class Changes:
+    """How a table differs from its reference, in lines for the reader."""
+
+    faults: list[str] = field(default_factory=list)
+    tipped: list[str] = field(default_factory=list)
+    """Changed labels and replaced rows that the declaration allows."""
+
+    def add(self, lines: list[str], allowed: bool) -> None:
+        (self.tipped if allowed else self.faults).extend(lines)
 
 
-def table_changes(old: pd.DataFrame, new: pd.DataFrame, tolerance: float | None) -> Iterator[str]:
-    """Yield a line for each column that moved."""
+def table_changes(old: pd.DataFrame, new: pd.DataFrame, declared: Declaration) -> Changes:
+    """Compare two tables whose cells are text."""
+    changes, count = Changes(), len(old)
+    if old.equals(new):
+        return changes
     if list(old) != list(new):
-        yield f"columns {list(old)} -> {list(new)}"
-    elif len(old) != len(new):
-        yield f"{len(old)} rows -> {len(new)}"
-    else:
-        for column in old:
-            if len(rows := old.index[_moved(old[column], new[column], tolerance)]):
-                example = f"{old.at[rows[0], column]} -> {new.at[rows[0], column]}"
-                yield f"{len(rows)} of {len(old)} values of {column!r} moved, first {example}"
+        only = [
+            [name for name in one if name not in other] for one, other in ((old, new), (new, old))
+        ]
+        changes.faults.append("columns {} -> {}".format(*only) if any(only) else "columns moved")
+        old = old.drop(columns=only[0])
+        new = new[old.columns]
+    keys = [column for column in declared.rows if column in old]
+    if not keys and len(old) != len(new):
+        return Changes([*changes.faults, f"{len(old)} rows -> {len(new)}"])
+    old, new = _by_row(old, keys), _by_row(new, keys)
+    gone, added = old.index.difference(new.index), new.index.difference(old.index)
+    lone = [f"row {row} is not in this run" for row in gone]
+    lone += [f"row {row} is only in this run" for row in added]
+    changes.add(lone, max(len(gone), len(added)) <= math.ceil(declared.replaced * count))
+
+    old = old.drop(gone)
+    new = new.loc[old.index]
+    tipped, labels = np.zeros(len(old), bool), []
+    for column in old.columns[(old.to_numpy() != new.to_numpy()).any(axis=0)]:
+        before, after, noise = old[column], new[column], declared.noise_of(column)
+        reworded, moved, shifted = compare_cells(before, after, noise)
+        if noise.tips and reworded.any():
+            tipped |= reworded
+            labels.append(_describe(before, after, reworded, "changed"))
+        else:
+            moved = moved | reworded
+        if moved.any():
+            changes.faults.append(_describe(before, after, moved, f"moved beyond {noise.name}"))
+        elif shifted:
+            changes.faults.append(f"{column!r} as a whole moved by {100 * shifted:+.2g} %")
+    changes.add(labels, tipped.sum() <= math.ceil(declared.tipped * count))
+    return changes
 
 
-def _close(old: Any, new: Any, tolerance: float) -> Any:
-    return np.isclose(new, old, rtol=tolerance, atol=ROUNDING, equal_nan=True)
+def compare_cells(old: pd.Series, new: pd.Series, noise: Noise) -> tuple[Any, Any, float]:
+    """Return which cells have other words, which moved too far, and the column's shift, if any."""
+    if noise.label:
+        return (old != new).to_numpy(), np.zeros(len(old), bool), 0.0
+    words, numbers = _parted([*old, *new])
+    reworded = np.not_equal(*np.split(words, 2))
+    before, after = np.split(numbers, 2)
+    before[reworded] = np.nan
+    moved = (np.abs(after - before) > noise.reach(before, after)).any(axis=1)
+    shifts = (
+        _shift(first - origin, second - origin, noise.shift)
+        for first, second in zip(before.T, after.T, strict=True)
+        for origin in sorted({0, noise.origin})
+    )
+    return reworded, moved, next(filter(None, shifts), 0.0)
 
 
-def _moved(old: pd.Series, new: pd.Series, tolerance: float | None) -> Any:
-    """Tell which cells moved. Without a tolerance, none did unless the column as a whole has."""
-    numeric = pd.api.types.is_numeric_dtype(old) and pd.api.types.is_numeric_dtype(new)
-    if numeric:
-        before, after = old.to_numpy(float)[:, None], new.to_numpy(float)[:, None]
-    else:
-        changed = (old != new) & ~(old.isna() & new.isna())
-        (words, before), (other_words, after) = _parted(old), _parted(new)
-        if tolerance is not None:
-            return changed
-        if words != other_words:
-            return changed & (np.not_equal(words, other_words).mean() > TIPPED)
-    moved = ~_close(before, after, NOTICEABLE if tolerance is None else tolerance)
-    if tolerance is None and (np.isfinite(before) == np.isfinite(after)).all():
-        moved &= np.array(list(map(_drifts, before.T, after.T)), dtype=bool)
-        if str(old.name).endswith("(%)") and len(old) < SPREADS:
-            moved &= np.abs(after - before) > POINTS
-    return moved.any(axis=1)
+def _parted(cells: list[str]) -> tuple[Any, Array]:
+    """Return the cells' words, and their numbers as the rows of a matrix, padded with NaN."""
+    found = [_NUMBER.findall(cell) for cell in cells]
+    numbers = np.full((len(cells), max(map(len, found))), np.nan)
+    for row, texts in zip(numbers, found, strict=True):
+        row[: len(texts)] = [float(text.replace(",", "")) for text in texts]
+    return np.array([_NUMBER.sub("#", cell) for cell in cells], dtype=object), numbers
 
 
-def _parted(cells: pd.Series) -> tuple[list[str], Array]:
-    """Part cells such as "4.5 (3.9 to 5.1)" into their words and a matrix of their numbers."""
-    texts = [str(cell) for cell in cells]
-    numbers = [[float(n.replace(",", "")) for n in _NUMBER.findall(text)] for text in texts]
-    return [_NUMBER.sub("#", text) for text in texts], pd.DataFrame(numbers).to_numpy(float)
+def _shift(old: Array, new: Array, allowed: float) -> float:
+    """Return the mean relative change if Student's t-test puts it beyond `allowed`, or else 0.
+
+    Noise scatters and a fault moves all values alike, so even two values can show a shift. A
+    value that is repeated counts once.
+    """
+    usable = np.isfinite(old + new) & (old != 0)
+    old, new = np.unique([old[usable], new[usable]], axis=1)
+    if len(old) < 2:
+        return 0.0
+    changes = np.sign(old) * (new - old) / np.maximum(np.abs(old), np.abs(new))
+    error = changes.std(ddof=1) / math.sqrt(len(changes))
+    chance = stdtrit(len(changes) - 1, 1 - FALSE_ALARM / 2) * error
+    return float(changes.mean()) if abs(changes.mean()) > allowed + chance else 0.0
 
 
-def _drifts(old: Array, new: Array) -> bool:
-    old, new = old[np.isfinite(old)], new[np.isfinite(old)]
-    if not len(old):
-        return False
-    size = np.abs(old).mean()
-    if len(old) > SPREADS:
-        size = min(size, SPREADS * old.std())
-    change = new - old
-    if len(old) >= LONG and abs(change.mean()) < SIGMAS * change.std() / np.sqrt(len(old)):
-        return bool(np.abs(change).mean() > GROSS * size)
-    return bool(np.abs(change).mean() > DRIFT * size)
+def _by_row(table: pd.DataFrame, keys: list[str]) -> pd.DataFrame:
+    """Index a table by the names of its rows, or else by their numbers."""
+    if not keys:
+        return table.set_axis(range(1, len(table) + 1))
+    names = pd.Series([", ".join(row) for row in table[keys].to_numpy()], dtype=str)
+    repeats = names.groupby(names).cumcount()
+    return table.set_axis([f"“{name}”" + "'" * n for name, n in zip(names, repeats, strict=True)])
+
+
+def _describe(old: pd.Series, new: pd.Series, marked: Any, how: str) -> str:
+    row = old.index[marked][0]
+    example = f"{old[row][:60] or 'empty'} -> {new[row][:60] or 'empty'}"
+    return f"{marked.sum()} of {len(old)} values of {old.name!r} {how}; in row {row}, {example}"

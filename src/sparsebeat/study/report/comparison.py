@@ -3,15 +3,18 @@
 import json
 from collections.abc import Iterator
 from dataclasses import dataclass, field
+from itertools import compress
 from pathlib import Path
 from typing import Any
 
 import pandas as pd
 
 from sparsebeat.errors import InputError
-from sparsebeat.study.report.closeness import claim_change, table_changes
+from sparsebeat.study.report.closeness import Changes, compare_cells, table_changes
+from sparsebeat.study.report.noise import Declarations, Noise
 from sparsebeat.study.report.summary import SUMMARY
 
+CLAIM_NUMBERS = ("published", "measured", "low", "high")
 LISTED = 4
 """Causes that are spelt out for one experiment."""
 
@@ -21,78 +24,91 @@ class Comparison:
     """What `verify` prints. Only `moved` is a failure."""
 
     same: int = 0
-    """Claims and tables that agree within rounding and range."""
+    """Claims and tables that agree within their declared noise."""
     verdicts: list[str] = field(default_factory=list)
+    tipped: list[str] = field(default_factory=list)
+    """Labels and rows that changed, in no more rows than their table declares."""
     explained: dict[str, list[str]] = field(default_factory=dict)
     """By their cause, the claims and tables that moved with the data or config."""
     moved: list[str] = field(default_factory=list)
 
-    def add(self, name: str, changes: list[str], cause: str) -> None:
-        if not changes:
-            self.same += 1
-        elif cause:
+    def add(self, name: str, changes: Changes, cause: str) -> None:
+        if cause and (changes.faults or changes.tipped):
             self.explained.setdefault(cause, []).append(name)
-        else:
-            self.moved += [f"{name}: {change}" for change in changes]
+            return
+        self.same += not changes.faults
+        self.moved += [f"{name}: {line}" for line in changes.faults]
+        self.tipped += [f"{name}: {line}" for line in changes.tipped]
 
 
 def compare_runs(run: Path, reference: Path, tolerance: float | None = None) -> Comparison:
     """Compare the claims and tables of two reports.
 
-    With a `tolerance`, every single number must agree to that relative change. Tables of timings
-    are left out, and so are the claims' notes, which quote rounded numbers.
+    A `tolerance` replaces all declared noise: every number must agree to that relative change.
+    Tables of timings are left out, and so are the claims' notes, which quote rounded numbers.
     """
+    declared = Declarations.read() if tolerance is None else Declarations.uniform(tolerance)
     old, new = _claims(reference), _claims(run)
     causes, found = _causes(reference, run), Comparison()
     for name in dict.fromkeys([*old, *new]):
         cause = causes.get(name, "")
         if name not in old or name not in new:
-            found.add(f"claim {name}", [_lone(name in new)], cause)
+            found.add(f"claim {name}", Changes([_lone(name in new)]), cause)
             continue
         before, after = old[name], new[name]
         if not cause and before["coverage"] != after["coverage"]:
             cause = f"coverage is {after['coverage']}, not {before['coverage']}"
-        change = claim_change(before, after, tolerance)
-        found.add(f"claim {name}", [change] if change else [], cause)
+        faults = _moved_numbers(before, after, declared.claims.noise_of(name))
         if before["verdict"] != after["verdict"]:
-            why = "really moved" if change else "its range lies at the edge of the tolerance"
-            why = "the data or config differ" if change and cause else why
-            found.verdicts.append(
-                f"claim {name}: verdict {before['verdict']} -> {after['verdict']} ({why})"
-            )
+            change = f"verdict {before['verdict']} -> {after['verdict']}"
+            why = "the data or config differ" if cause else "with the same data and config"
+            found.verdicts.append(f"claim {name}: {change} ({why})")
+            faults.insert(0, change)
+        found.add(f"claim {name}", Changes(faults), cause)
 
     paths = (path for folder in (run, reference) for path in folder.glob("tables/*.csv"))
     for stem in sorted({path.stem for path in paths if not path.stem.endswith("_timing")}):
         name = f"tables/{stem}.csv"
         if (run / name).exists() and (reference / name).exists():
-            changes = list(table_changes(_read(reference / name), _read(run / name), tolerance))
+            tables = read_cells(reference / name), read_cells(run / name)
+            changes = table_changes(*tables, declared.of_table(stem))
         else:
-            changes = [_lone((run / name).exists())]
+            changes = Changes([_lone((run / name).exists())])
         found.add(name, changes, causes.get(stem, ""))
     return found
+
+
+def read_cells(path: Path) -> pd.DataFrame:
+    """Read a CSV table, with every cell as the text that it is."""
+    try:
+        return pd.read_csv(path, dtype=str, keep_default_na=False, index_col=False).fillna("")
+    except ValueError as error:
+        raise InputError(f"{path} is no CSV table: {error}") from None
 
 
 def _lone(in_this_run: bool) -> str:
     return "only in this run" if in_this_run else "not in this run"
 
 
-def _read(path: Path) -> pd.DataFrame:
-    try:
-        return pd.read_csv(path)
-    except ValueError as error:
-        raise InputError(f"{path} is no CSV table: {error}") from None
-
-
-def _claims(folder: Path) -> dict[str, dict[str, Any]]:
+def _claims(folder: Path) -> dict[str, pd.Series]:
     if not (folder / "claims.csv").is_file():
         raise InputError(f"{folder} has no claims.csv. Name a folder such as reports/full.")
-    claims, needed = _read(folder / "claims.csv"), ["id", "verdict", "measured", "coverage"]
+    claims, needed = read_cells(folder / "claims.csv"), ["id", "verdict", "measured", "coverage"]
     if not {*needed} <= set(claims):
         raise InputError(f"A claims.csv lacks one of the columns {', '.join(needed)}.")
-    return {
-        row["id"]: row
-        for row in claims.reindex(columns=[*needed, "low", "high"]).to_dict("records")
-    }
+    return {row["id"]: row for _, row in claims.iterrows()}
+
+
+def _moved_numbers(old: pd.Series, new: pd.Series, noise: Noise) -> list[str]:
+    """Name the numbers of a claim that moved. A report of version 0.1.0 has no ranges."""
+    keys = [key for key in CLAIM_NUMBERS if key in old and key in new and old[key] != new[key]]
+    if not keys:
+        return []
+    reworded, moved, _ = compare_cells(old[keys], new[keys], noise)
+    return [
+        f"{key} {old[key] or 'empty'} -> {new[key] or 'empty'}"
+        for key in compress(keys, reworded | moved)
+    ]
 
 
 def _causes(reference: Path, run: Path) -> dict[str, str]:
@@ -101,11 +117,16 @@ def _causes(reference: Path, run: Path) -> dict[str, str]:
     A report of version 0.1.0 has no summary, so only the claims' coverage can tell.
     """
     try:
-        old, new = (json.loads((folder / SUMMARY).read_bytes()) for folder in (reference, run))
+        return _by_member(
+            *(json.loads((folder / SUMMARY).read_bytes()) for folder in (reference, run))
+        )
     except FileNotFoundError:
         return {}
-    except ValueError as error:
+    except (ValueError, KeyError, TypeError) as error:
         raise InputError(f"A {SUMMARY} is damaged: {error}") from None
+
+
+def _by_member(old: dict[str, Any], new: dict[str, Any]) -> dict[str, str]:
     causes: dict[str, str] = {}
     for name in old["experiments"] | new["experiments"]:
         sides = [
