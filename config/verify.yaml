@@ -27,6 +27,11 @@ noises:
   # A ratio or difference of errors, one of which is small, magnifies that up to 25 times.
   solver_margin: {relative: 0.05, absolute: 0.02, shift: 0.005}
 
+  # Whole ADC values put coefficients exactly on a quantiser's threshold. The search for a target
+  # then stops elsewhere within 0.001 of its PRD, which moves a ratio up to five times as far, in
+  # either run.
+  search: {relative: 0.01, shift: 0.002}
+
   # After a near tie, an encoder's search ends in another file of about the same cost. The rate
   # control stops within a per cent or so of its target, and ten bytes of a short file are two
   # more. A decoder's tipped windows, or another entry in a designed matrix, move a record less.
@@ -84,8 +89,10 @@ exact_columns:
 #   replaced  The share of rows, rounded up, that another choice of a setting may replace.
 tables:
   # Transforms, OOMP and dictionary learning decide in float64, where a near tie is too rare.
-  wavelet_survey_* | hybrid_worst_case_* | rank_ranges_*: {noise: float64}
-  beat_representation_* | wavelet_dictionaries_*: {noise: float64}
+  wavelet_survey_* | hybrid_worst_case_* | rank_ranges_* | beat_representation_*: {noise: float64}
+
+  wavelet_dictionaries_readings: {noise: solver_margin}
+  wavelet_dictionaries_*: {noise: search, columns: {number of atoms | step* | *asked*: float64}}
 
   gaussian_sensing_further: {noise: worst_r2}
   gaussian_sensing_by_reading: {noise: quantile_r2}
@@ -211,5 +218,6 @@ tables:
 # The noise of a claim's numbers, by its id. One that is not listed is `float64`. No noise excuses
 # a changed verdict.
 claims:
+  oomp.*: search
   sampling.*: margin
   qrs.record* | qrs.table4.* | qrs.mean.*: solver
