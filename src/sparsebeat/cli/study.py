@@ -10,7 +10,7 @@ from typing import Annotated
 import typer
 
 from sparsebeat.errors import InputError
-from sparsebeat.study.workflow.launching import snakemake_command, workflow_root
+from sparsebeat.study.workflow.launching import snakemake_command
 
 
 def study(context: typer.Context) -> None:
@@ -57,43 +57,6 @@ def _say(paragraph: str | None) -> None:
     if paragraph:
         width = min(shutil.get_terminal_size().columns, 100)
         typer.echo(textwrap.fill(paragraph, width, break_on_hyphens=False) + "\n")
-
-
-def verify(
-    run_dir: Annotated[Path, typer.Argument(help="A report's folder, such as reports/full.")],
-    against: Annotated[
-        Path | None, typer.Option(help="Another report's folder; by default the published run.")
-    ] = None,
-    tolerance: Annotated[
-        float | None,
-        typer.Option(
-            min=0,
-            help="The relative change of any one number that still counts as equal. Without it, "
-            "another machine's rounding and the claims' ranges are allowed for.",
-        ),
-    ] = None,
-) -> None:
-    """Compare a run with the published one.
-
-    Exits with 1 if a result moved although its data and config are the same.
-    """
-    from sparsebeat.study.report.comparison import compare_runs
-
-    found = compare_runs(run_dir, against or workflow_root() / "reports" / "published", tolerance)
-    explained = [f"{cause} ({len(names)} moved)" for cause, names in found.explained.items()]
-    for title, lines in (
-        ("Changed verdicts", found.verdicts),
-        ("Really moved", found.moved),
-        ("Moved because the data or config differ", explained),
-    ):
-        if lines:
-            typer.echo("\n  ".join([f"{title}:", *lines]) + "\n")
-    typer.echo(
-        f"{found.same} claims and tables are the same, {sum(map(len, found.explained.values()))} "
-        f"moved with the data or config, and there are {len(found.moved) or 'no'} real "
-        "difference(s)."
-    )
-    raise typer.Exit(1 if found.moved else 0)
 
 
 def check_method(
