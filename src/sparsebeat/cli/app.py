@@ -10,7 +10,7 @@ import typer
 
 from sparsebeat import __version__
 from sparsebeat._support.terminal import printable
-from sparsebeat.cli import check, codec, compare, packets, sensor, study
+from sparsebeat.cli import check, codec, compare, packets, sensor, study, verify
 from sparsebeat.cli.terminal import LAYOUT, PlainCommand, PlainFormatter
 from sparsebeat.errors import InputError
 
@@ -25,7 +25,7 @@ app.command(context_settings=PASS_THROUGH)(study.study)
 app.command()(study.analyze)
 app.command()(compare.compare)
 app.command()(sensor.design)
-app.command()(study.verify)
+app.command()(verify.verify)
 app.command()(study.check_method)
 app.command()(codec.compress)
 app.command()(codec.decompress)
