@@ -1,18 +1,38 @@
 follows: recovery_leaderboard.dataset
 properties:
   dataset: {$ref: "#/$defs/dataset", description: The test recordings; the prior must not know their patients.}
-  windows: {$ref: "#/$defs/windows", description: Consecutive windows of n samples from the first lead.}
+  choosing_dataset:
+    description: Other patients, on whom each route's setting is chosen; null takes every second patient of dataset.
+    type: [string, "null"]
+    follows: sensor_design.dataset
+  grades:
+    description: The grades that settings are chosen for. All but the first run under the first condition only.
+    type: array
+    items: {enum: [rhythm, waves, detail]}
+    minItems: 1
+    uniqueItems: true
+  routes_at_all_grades:
+    description: The routes for which those further grades are sought.
+    type: array
+    items: &route {enum: [decimation, random_samples, designed_samples, random_sums, designed_sums, stream, stream_lossless, hybrid, sbe]}
+  routes_under_one_condition:
+    description: The routes that run under the first condition only, to save time.
+    type: array
+    items: *route
+  windows: {$ref: "#/$defs/windows", description: "Consecutive windows of n samples from the first lead, on which the matrices are compared."}
   ones: {$ref: "#/$defs/count", description: The ones in each column of a random matrix.}
-  matrices: {$ref: "#/$defs/counts", description: The values of m at which random and designed sums of all windows are decoded.}
+  matrices: {$ref: "#/$defs/counts", description: The values of m at which random and designed sensing matrices are compared.}
   trust:
     properties:
       measurements: {$ref: "#/$defs/count", description: The one of these at which each window's error is estimated.}
       flagged: {$ref: "#/$defs/fraction", description: "The share of windows that is flagged, by estimated error."}
       worst: {$ref: "#/$defs/fraction", description: "The share that should be caught, by true error."}
-  seconds: {$ref: "#/$defs/positive", description: "How much of each record's start the routes and the trial of noise take."}
+  seconds: {$ref: "#/$defs/positive", description: "The seconds of each test record that every route sends."}
+  excerpt_seconds: {$ref: "#/$defs/positive", description: The length of the excerpts that are graded. One of each choosing record is sent.}
   noise:
     properties:
       measurements: {$ref: "#/$defs/count", description: The m at which the noise is estimated.}
+      seconds: {$ref: "#/$defs/positive", description: The seconds of each record on which that is tried.}
       bits:
         type: array
         items: {type: integer, minimum: 0, maximum: 24}
@@ -30,13 +50,15 @@ properties:
       mv: {type: number, minimum: 0}
       hz: {$ref: "#/$defs/positive"}
   wander: {description: Those of the baseline's wander., properties: *wave}
-  lost_packets: {$ref: "#/$defs/fraction", description: The chance that a packet is lost.}
+  lost_packets: {$ref: "#/$defs/fraction", description: The probability that a packet is lost.}
   link:
     properties:
       frame_windows: {$ref: "#/$defs/count", description: The windows whose measurements are sent together.}
-      interleave: {$ref: "#/$defs/count", description: The packets that they are dealt to where some get lost.}
-      packet_bytes: {$ref: "#/$defs/count", description: The packets that a codec's file is cut into.}
+      interleave: {$ref: "#/$defs/count", description: The packets over which they are interleaved where some get lost.}
+      packet_bytes: {$ref: "#/$defs/count", description: The size of the packets that a codec's file is cut into.}
+      stream_packet_bytes: {type: integer, minimum: 20, description: The most bytes in a packet of the stream encoder.}
   routes:
+    description: Each route's settings, from coarse to fine.
     properties:
       decimation: &ladder
         description: "Pairs of the factor or m, and the quantiser's step in µV for a row of norm 1."
@@ -51,5 +73,7 @@ properties:
       designed_samples: *ladder
       random_sums: *ladder
       designed_sums: *ladder
-      hybrid: {$ref: "#/$defs/positives", description: The hybrid codec's r.m.s. errors in µV.}
-      sbe: {$ref: "#/$defs/positives", description: "Our codec's bounds on the r.m.s. error of any 100 ms, in µV."}
+      stream: {type: array, items: {$ref: "#/$defs/positive"}, uniqueItems: true, description: "The stream encoder's bounds on the RMS error of any 100 ms, in µV."}
+      stream_lossless: {type: boolean, description: Whether its lossless mode is a route.}
+      hybrid: {$ref: "#/$defs/positives", description: The hybrid codec's RMS errors in µV.}
+      sbe: {$ref: "#/$defs/positives", description: "Our codec's bounds on the RMS error of any 100 ms, in µV."}

@@ -1,5 +1,6 @@
 from dataclasses import replace
 from pathlib import Path
+from types import SimpleNamespace
 
 import numpy as np
 import pandas as pd
@@ -7,33 +8,35 @@ import pytest
 from hypothesis import given
 from hypothesis import strategies as st
 
-from sparsebeat import InputError
+from sparsebeat import InputError, stream
 from sparsebeat.decoders.prior import load_prior
+from sparsebeat.fidelity.limits import LIMITS
 from sparsebeat.records.record import Channel
-from sparsebeat.study import tables
 from sparsebeat.study.data.dataset import Dataset, Entry
 from sparsebeat.study.data.snippets import Snippets
 from sparsebeat.study.experiments.sensor_design import measure, section
 from sparsebeat.study.experiments.sensor_design.link import Link, pack, unpack
 from sparsebeat.study.experiments.sensor_design.routes import Sensor
 from sparsebeat.study.experiments.sensor_design.summary import caught
-from sparsebeat.study.experiments.shared.batches import Batch
+from sparsebeat.study.experiments.sensor_design.trials import Bench, Recording, choose, split
 from sparsebeat.study.report.blocks import Run
 from sparsebeat.study.settings import read_yaml
-from sparsebeat.study.tables import Tables
 
-DEMO = Dataset("demo", "demo", {"208-1": Entry("208", part=(0, 4))})
+DEMO = Dataset("demo", "demo", {f"r{i}": Entry(f"p{i}", part=(i, 4)) for i in range(2)})
 SETTINGS = read_yaml(Path(__file__).parents[3] / "config/config.yaml")["sensor_design"] | {
     "windows": {"kind": "shifted", "length": 128, "count": 24},
+    "seconds": 9,
     "matrices": [20],
     "trust": {"measurements": 20, "flagged": 0.2, "worst": 0.05},
-    "noise": {"measurements": 20, "bits": [5]},
+    "noise": {"measurements": 20, "seconds": 4, "bits": [5]},
     "routes": {
         "decimation": [[16, 50], [1, 5]],
         "random_samples": [[32, 40]],
         "designed_samples": [[32, 40]],
         "random_sums": [[20, 30]],
         "designed_sums": [[20, 70]],
+        "stream": [300, 5],
+        "stream_lossless": True,
         "hybrid": [4],
         "sbe": [10],
     },
@@ -84,6 +87,52 @@ def test_what_never_arrived_is_missing_on_every_route(ecg):
     assert np.isnan(half.sbe(20).copy).all()
 
 
+def test_the_stream_counts_every_packet_and_leaves_gaps_for_the_lost_ones(ecg):
+    own = sensor(ecg, lambda count: np.isin(np.arange(count), [0, count - 1], invert=True))
+    own = replace(own, lead=replace(own.lead, samples=own.lead.samples + 1024, baseline=1024))
+    encoder = stream.Encoder(360, 200, local_error_uv=0, packet_bytes=40)
+    packets = encoder.push(own.lead.samples) + encoder.flush()
+    delivery = own.stream(0, 40)
+    known = np.isfinite(delivery.copy)
+    assert delivery.bytes == len(b"".join(packets))
+    assert (known[0], known[-1], np.count_nonzero(np.diff(known))) == (False, False, 2)
+    assert np.array_equal(delivery.copy[known], own.lead.physical[known])
+
+
+def test_a_gap_is_a_lost_beat_but_no_silent_harm():
+    bench = Bench(load_prior(), {}, SETTINGS | {"lost_packets": 0.3}, LIMITS, 0)
+    (row,) = Recording(bench, (DEMO, "r0"), "lossy", 20).send("stream_lossless", 0)
+    assert (row["grade"], row["reason"], row["silent"]) == ("none", "lost", 0)
+    assert 0 < row["lost"] <= row["in_gaps"] < row["beats"]
+
+
+def test_no_patient_both_chooses_and_is_reported(study):
+    def patients(sources):
+        return {dataset.patient(record) for dataset, record in sources}
+
+    def of(*names):
+        return Dataset("", "db", {f"{name}{i}": Entry(name) for i, name in enumerate(names)})
+
+    assert list(map(patients, split(of("a", "b"), of("b", "c")))) == [{"c"}, {"a", "b"}]
+    assert list(map(patients, split(of("a", "b", "b", "c"), None))) == [{"b"}, {"a", "c"}]
+    choosing, tested = (
+        study["datasets"][study["sensor_design"][key]] for key in ("choosing_dataset", "dataset")
+    )
+    assert set(tested["records"]) <= set(choosing["exclude"])
+
+
+@given(st.lists(st.integers(0, 5), min_size=1, max_size=45))
+def test_giving_up_early_chooses_what_trying_everything_would(needs):
+    def recording(need):
+        def send(route, setting):
+            return [{"judged": True, "rhythm": setting >= need, "reason": "lost"}]
+
+        return SimpleNamespace(references=[None], send=send)
+
+    enough = (step for step in range(5) if np.mean(np.array(needs) <= step) >= 0.95)
+    assert choose(list(map(recording, needs)), "", range(5), "rhythm", LIMITS) == next(enough, None)
+
+
 def test_the_hybrid_meets_its_error_whatever_the_offset(ecg):
     own = sensor(ecg)
     own = replace(own, lead=replace(own.lead, samples=own.lead.samples + 1024, baseline=1024))
@@ -101,20 +150,19 @@ def snippets():
     return Snippets.cut_from(DEMO, SETTINGS["windows"])
 
 
-def test_the_experiment_passes_a_true_copy_fails_a_crude_one_and_advises(snippets, tmp_path):
-    def stored(name, outputs):
-        tables.write(tmp_path / name, outputs)
-        return Tables(tmp_path / name)
-
-    designs = stored("designs", measure.design(snippets, DEMO, None, SETTINGS))
-    batch = stored("batch", measure.measure(snippets, DEMO, None, designs, SETTINGS, 0, Batch()))
-    summary = stored("summary", measure.summarise(batch, SETTINGS, 0))
-    plain = summary["routes"].query("route == 'decimation' and condition != 'lossy'")
-    assert list(plain["passes"]) == [False, True] * 2
-    cheapest = summary["routes"].query("passes and condition == 'clean'")["bits"].min()
+def test_the_experiment_chooses_a_true_copy_over_a_crude_one(snippets, stored, in_batches):
+    designs = stored(measure.design(snippets, DEMO, None, None, SETTINGS))
+    found = in_batches(2, measure.measure, snippets, DEMO, None, None, designs, SETTINGS, {}, 0)
+    assert set(found["tallies"]["record"]) == {"r0"}
+    summary = stored(measure.summarise(found, SETTINGS, {}, 0))
+    routes = summary["routes"].query("condition == 'clean' and asked == 'waves'").set_index("route")
+    held = routes.loc[["decimation", "stream", "stream_lossless"]]
+    assert list(held["setting"]) == ["factor 1, step 5 µV", "5 µV", "exact"]
+    assert held["holds"].all()
+    assert not routes.loc["random_sums", "holds"]
     built = section.build(Run(summary, SETTINGS, DEMO, {}, {}, False))
-    assert f"{cheapest:.0f} bits a second" in built.finding
-    assert f"{cheapest:.0f} bit/s" in built.advice[0].text
+    assert f"{held.loc['stream', 'bits']:.0f} bit/s" in built.finding
+    assert f"{held.loc['stream', 'bits']:.0f} bit/s" in built.advice[0].text
 
 
 @pytest.mark.parametrize(
@@ -122,4 +170,4 @@ def test_the_experiment_passes_a_true_copy_fails_a_crude_one_and_advises(snippet
 )
 def test_settings_that_contradict_each_other_are_refused(snippets, change):
     with pytest.raises(InputError, match="sensor_design"):
-        measure.design(snippets, DEMO, None, SETTINGS | change)
+        measure.design(snippets, DEMO, None, None, SETTINGS | change)

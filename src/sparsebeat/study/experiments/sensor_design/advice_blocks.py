@@ -1,87 +1,142 @@
-"""What to build under each constraint, as the tables have it."""
+"""What to build under each constraint, and when compressed sensing pays, as the tables have it."""
 
-from typing import Any, NamedTuple
+from typing import Any
 
 import pandas as pd
 
-from sparsebeat.study.report.blocks import Advice, Run, Table
-from sparsebeat.study.report.style import METHODS
+from sparsebeat.study.report.blocks import Advice, Run, Table, Text
+from sparsebeat.study.report.style import label
 
-
-class Route(NamedTuple):
-    """How a route appears, and the least that its sensor needs."""
-
-    label: str
-    colour: str
-    marker: str
-    needs: str
-
-
-NEEDS = {
-    "sampler": "only keeps samples",
-    "adder": "only adds",
-    "processor": "can multiply, and hold its signal back",
+HARDWARE = {
+    "An ADC alone": ("random_samples", "designed_samples"),
+    "Adders, but no multiplier": ("decimation", "random_sums", "designed_sums"),
+    "A microcontroller": ("stream", "stream_lossless"),
+    "A computer that holds the whole recording": ("hybrid", "sbe"),
 }
-ROUTES = {
-    "decimation": Route(*METHODS["decimation"], "adder"),
-    "random_samples": Route("The thesis's pattern", "#E69F00", "s", "sampler"),
-    "designed_samples": Route("Designed pattern", "#882255", "D", "sampler"),
-    "random_sums": Route("Random sums", "#56B4E9", "^", "adder"),
-    "designed_sums": Route("Designed sums", "#332288", "h", "adder"),
-    "hybrid": Route(*METHODS["hybrid"], "processor"),
-    "sbe": Route(*METHODS["sbe"], "processor"),
+"""The routes that each kind of hardware can take, beside those of the kinds before it."""
+_, ADDERS, MICROCONTROLLER, _ = HARDWARE
+SENSING = ("random_sums", "designed_sums")
+CASES = {
+    "clean": "On a reliable link",
+    "noisy": "With hum and wander",
+    "lossy": "If lost packets are not sent again",
 }
 
 
 def condition_titles(run: Run) -> dict[str, str]:
     """Return the conditions' names."""
     lost = f"{100 * run.settings['lost_packets']:g} % of packets lost"
-    return {"clean": "Nothing added or lost", "noisy": "Hum and wander", "lossy": lost}
+    return {"clean": "As recorded", "noisy": "Hum and wander", "lossy": lost}
 
 
-def _passing(run: Run, condition: str, able: str) -> list[Any]:
-    """Return the routes that pass and that such a sensor can take, the cheapest first."""
-    best, within = run.tables["best"], list(NEEDS)[: list(NEEDS).index(able) + 1]
-    rows = best[(best["condition"] == condition) & best["passes"]].itertuples()
-    return [row for row in rows if ROUTES[row.route].needs in within]
+def _within(hardware: str) -> list[str]:
+    kinds = list(HARDWARE)
+    return [route for kind in kinds[: kinds.index(hardware) + 1] for route in HARDWARE[kind]]
+
+
+def _holding(run: Run, condition: str, routes: Any, grade: str | None = None) -> list[Any]:
+    """Return those routes that earn a grade on both sets of patients, the lowest rate first."""
+    rows = run.tables["routes"]
+    asked = rows["asked"] == (grade or run.settings["grades"][0])
+    rows = rows[asked & (rows["condition"] == condition) & rows["route"].isin(routes)]
+    return list(rows[rows["holds"]].sort_values("bits", kind="stable").itertuples())
 
 
 def _named(row: Any) -> str:
-    return f"{ROUTES[row.route].label} ({row.setting}), {row.bits:.0f} bit/s"
+    return f"{label(row.route)} ({row.setting}), {row.bits:.0f} bit/s"
+
+
+def _duel(run: Run, condition: str, grade: str) -> str:
+    """Set the better sensing matrix against our stream encoder."""
+    sensing, stream = (
+        next(iter(_holding(run, condition, routes, grade)), None)
+        for routes in (SENSING, HARDWARE[MICROCONTROLLER])
+    )
+    start = f"{CASES[condition]},"
+    if sensing and stream:
+        return (
+            f"{start} the grade {grade} takes {stream.bits:.0f} bit/s with our stream encoder and "
+            f"{sensing.bits:.0f} bit/s with compressed sensing."
+        )
+    if sensing or stream:
+        names = ["our stream encoder", "compressed sensing"]
+        winner, loser = names if stream else names[::-1]
+        rate = (stream or sensing).bits  # type: ignore[union-attr]
+        return (
+            f"{start} {winner} earns the grade {grade} at {rate:.0f} bit/s, and {loser} does not."
+        )
+    return f"{start} neither our stream encoder nor compressed sensing earns the grade {grade}."
 
 
 def finding(run: Run) -> str:
-    """Say which route needs the fewest bits, with and without a processor."""
-    condition = run.settings["conditions"][0]
-    simple, every = (_passing(run, condition, able) for able in ("adder", "processor"))
-    if not every:
-        return "On these records no route passes the fidelity test at any rate that was tried."
+    """Compare compressed sensing with compressing on the sensor, under each condition."""
+    grade = run.settings["grades"][0]
+    return " ".join(_duel(run, condition, grade) for condition in run.settings["conditions"])
 
-    def words(row: Any) -> str:
-        return f"“{ROUTES[row.route].label}” at {row.bits:.0f} bits a second"
 
-    text = f"The cheapest route that passes the fidelity test is {words(every[0])}."
-    if not simple:
-        return f"{text} No sensor that only adds passes at the rates that were tried."
-    if simple[0] != every[0]:
-        text += f" For a sensor that only adds it is {words(simple[0])}"
-        others = [row for row in simple[1:] if row.route == "decimation"] or simple[1:]
-        text += f", ahead of {words(others[0])}." if others else "."
+def _trade(sensing: Any, stream: Any) -> str:
+    """Weigh the instructions that a sensing matrix saves against the bits that it adds."""
+    saved, added = stream.instructions - sensing.instructions, sensing.bits - stream.bits
+    text = (
+        f"For the grade {sensing.asked}, “{label(sensing.route)}” takes at least "
+        f"{sensing.instructions:.0f} instructions per sample and sends {sensing.bits:.0f} bit/s, "
+        f"against {stream.instructions:.0f} and {stream.bits:.0f} for “{label(stream.route)}”."
+    )
+    if saved > 0 and added > 0:
+        return (
+            f"{text} It saves energy only if sending one bit costs less than "
+            f"{saved * sensing.fs / added:.0f} instructions do."
+        )
     return text
 
 
+def comparison(run: Run) -> list[Text]:
+    """Say when compressed sensing beats compressing on the sensor, by the measured costs."""
+    first, grades = run.settings["conditions"][0], run.settings["grades"]
+    sentences = [_duel(run, first, grade) for grade in grades[1:]]
+    for grade in grades:
+        for stream in _holding(run, first, HARDWARE[MICROCONTROLLER], grade)[:1]:
+            sentences += [_trade(each, stream) for each in _holding(run, first, SENSING, grade)]
+    sentences.append(
+        "Instructions were counted on an emulated Cortex-M4. They are neither cycles nor energy. "
+        "Those of a sensing matrix are scaled from a measured one by the additions, and leave out "
+        "the entropy coder. Sensing in analogue circuits, ahead of the ADC, is not modelled."
+    )
+    return [Text(" ".join(sentences)), *_losses(run)]
+
+
+def _losses(run: Run) -> list[Text]:
+    if "lossy" not in run.settings["conditions"]:
+        return []
+    rows = run.tables["routes"].query("condition == 'lossy'").dropna(subset="bits")
+    rows = rows[rows["route"].isin([*SENSING, "stream"])].drop_duplicates("route")
+    counts = [
+        f"“{label(row.route)}” has {row.in_gaps:.0f} harmed beats at gaps and {row.silent:.0f} "
+        f"elsewhere, of {row.beats:.0f}. "
+        for row in rows.itertuples()
+    ]
+    more = 100 / (1 - run.settings["lost_packets"]) - 100
+    return [
+        Text(
+            "A lost packet of the stream leaves a gap, which misleads nobody, but its beats are "
+            "not kept, and a lost beat fails every grade. Compressed sensing spreads the loss over "
+            f"several windows and fills it in. {''.join(counts)}A link that sends lost packets "
+            f"again is as good as one that loses none, for {more:.0f} % more bits."
+        )
+    ]
+
+
 def table(run: Run) -> Table:
-    """Return the cheapest passing route for each kind of sensor and each condition."""
+    """Return the route with the lowest rate for each kind of hardware and each condition."""
     rows, titles = [], condition_titles(run)
     for condition in run.settings["conditions"]:
-        for able, words in NEEDS.items():
-            found = [_named(row) for row in _passing(run, condition, able)]
-            rows.append((titles[condition], words, *[*found, "none passes", "none passes"][:2]))
-    frame = pd.DataFrame(rows, columns=["Condition", "The sensor", "Build", "Next best"])
+        for hardware in HARDWARE:
+            found = [_named(row) for row in _holding(run, condition, _within(hardware))]
+            rows.append((titles[condition], hardware, *[*found, "none", "none"][:2]))
+    frame = pd.DataFrame(rows, columns=["Condition", "The sensor has", "Build", "Next best"])
     caption = (
-        "The route that passes with the fewest bits. Few beats decide a pass, so rates that lie "
-        "close together are a tie. A link that sends lost packets again is as good as one that "
-        f"loses none, for {100 / (1 - run.settings['lost_packets']) - 100:.0f} % more bits."
+        f"The routes with the lowest rates that earn the grade {run.settings['grades'][0]} on both "
+        "sets of patients. The settings are coarsely spaced, so rates that lie close are a tie."
     )
     return Table("what_to_build", frame, caption)
 
@@ -90,22 +145,20 @@ def advice(run: Run) -> list[Advice]:
     """Return the page's advice for a sensor; none from a user's own recordings."""
     if run.dataset.database == "own":
         return []
-    first = run.settings["conditions"][0]
-    cases = [("If it only adds", first, "adder"), ("With a processor", first, "processor")]
-    if "noisy" in run.settings["conditions"][1:]:
-        cases.append(("If it only adds, with hum and wander", "noisy", "adder"))
-    if "lossy" in run.settings["conditions"][1:]:
-        cases.append(("If lost packets are not sent again", "lossy", "processor"))
+    first, *others = run.settings["conditions"]
+    cases = [("With a microcontroller", first, MICROCONTROLLER)]
+    cases += [("Without a multiplier", first, ADDERS)]
+    cases += [(CASES[condition], condition, MICROCONTROLLER) for condition in others]
     sentences, command = [], ""
-    for words, condition, able in cases:
-        found = _passing(run, condition, able)
+    for words, condition, hardware in cases:
+        found = _holding(run, condition, _within(hardware))
         sentences.append(f"{words}: {_named(found[0]) if found else 'no route passed'}.")
         if found and found[0].route.startswith("designed") and not command:
             pattern = " --pattern" if found[0].route == "designed_samples" else ""
             shape = f"{found[0].m} {run.settings['windows']['length']} --fs {found[0].fs:g}"
             command = f"sparsebeat design {shape}{pattern} -o sensor.h"
     sentences.append(
-        f"This rests on {run.tables['routes']['beats'].iloc[0]} beats, in excerpts of up to "
-        f"{run.settings['seconds']:g} s; the shorter they are, the more a codec's header costs."
+        f"These earn the grade {run.settings['grades'][0]} on "
+        f"{run.tables['routes']['beats'].max():,.0f} beats."
     )
     return [Advice("A sensor", " ".join(sentences), command)]

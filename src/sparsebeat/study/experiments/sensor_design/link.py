@@ -1,7 +1,7 @@
 """The bytes that a simple sensor sends, in packets that decode by themselves.
 
-Measurements are whole numbers, and those of one frame are dealt in turn to its packets, so a lost
-packet thins several windows out instead of taking one away. A packet is a sequence number and
+Measurements are integers, and those of one frame are interleaved over its packets, so a lost
+packet thins several windows out instead of removing one. A packet is a sequence number and
 Exp-Golomb codes whose order follows the size of the last few values. Coding one takes shifts and
 additions, and no table.
 """
@@ -49,10 +49,10 @@ def unpack(packet: bytes) -> tuple[int, list[int]]:
 
 
 class Link:
-    """Sends `count` measurements in frames of `frame`, each dealt to `interleave` packets.
+    """Sends `count` measurements in frames of `frame`, each spread over `interleave` packets.
 
-    Kept samples go as differences. Sums go as what is left after a level, which is sent first,
-    times their `weights`: the share of the baseline that each of a window's sums holds.
+    Samples are sent as differences. Compressed-sensing measurements are predicted from a baseline
+    level, which is sent first, times their `weights`: the scaled row sums of the sensing matrix.
     """
 
     def __init__(

@@ -2,14 +2,13 @@
 
 import pandas as pd
 
-from sparsebeat.study.experiments.sensor_design.advice_blocks import ROUTES
 from sparsebeat.study.report import style
 from sparsebeat.study.report.blocks import Figure, Heading, Run, Table, Text
 
 
 def blocks(run: Run) -> list[Heading | Text | Figure | Table]:
     """Return the blocks for which the run has tables."""
-    found: list[Heading | Text | Figure | Table] = [Heading("Designed sums"), _matrices(run)]
+    found: list[Heading | Text | Figure | Table] = [Heading("Matrix design"), _matrices(run)]
     if "trust" in run.tables:
         found += [Heading("When not to trust the result"), _scatter(run), _trust(run)]
     if "noise" in run.tables:
@@ -18,7 +17,7 @@ def blocks(run: Run) -> list[Heading | Text | Figure | Table]:
 
 
 def _labelled(frame: pd.DataFrame, columns: dict[str, str]) -> pd.DataFrame:
-    named = frame.assign(route=[ROUTES[route].label for route in frame["route"]])
+    named = frame.assign(route=frame["route"].map(style.label))
     return named[["route", *columns]].rename(columns={"route": "Matrix"} | columns)
 
 
@@ -28,8 +27,8 @@ def _matrices(run: Run) -> Table:
         run.tables["matrices"].sort_values("m", kind="stable"), columns | {"worst": "Worst record"}
     )
     caption = (
-        "The learned decoder's error from exact sums, offline. Each record has a random matrix of "
-        "its own, and all share the designed one. Intervals are over records."
+        "The learned decoder's error from exact measurements, offline. Each record has a random "
+        "matrix of its own, and all share the designed one. Intervals are over records."
     )
     return Table("matrices", frame, caption, decimals=2)
 
@@ -38,15 +37,15 @@ def _scatter(run: Run) -> Figure:
     groups, shares = run.tables["windows"].groupby("route", sort=False), run.settings["trust"]
     figure, panels = style.subplots(1, len(groups), 3.6, sharex=True, sharey=True, squeeze=False)
     for axes, (route, rows) in zip(panels.flat, groups, strict=True):
-        colour = ROUTES[route].colour
+        colour = style.colour(route)
         axes.plot(rows["estimate_uv"], rows["error_uv"], ".", color=colour, ms=3, alpha=0.5)
         dotted = {"color": style.PUBLISHED, "linestyle": ":"}
         axes.axvline(rows["estimate_uv"].quantile(1 - shares["flagged"]), **dotted)
         axes.axhline(rows["error_uv"].quantile(1 - shares["worst"]), **dotted)
         ends = rows["estimate_uv"].agg(["min", "max"])
         axes.plot(ends, ends, color=style.INK, linewidth=0.8)
-        axes.set(title=ROUTES[route].label, xlabel="Estimated error (µV r.m.s.)")
-    panels[0, 0].set(ylabel="True error (µV r.m.s.)")
+        axes.set(title=style.label(route), xlabel="Estimated error (µV RMS)")
+    panels[0, 0].set(ylabel="True error (µV RMS)")
     for which in "xy":
         style.log_axis(panels[0, 0], which)
     caption = (
@@ -68,7 +67,7 @@ def _trust(run: Run) -> Table:
     columns = {"windows": "Windows", "median_ratio": "Median of true over estimated"} | shares
     caption = (
         "Pooled over records, much of the work is to tell hard records from easy ones; within a "
-        "record it is harder. What no measurement saw leaves no trace in the estimate."
+        "record it is harder. The estimate cannot see an unusual wave that no measurement caught."
     )
     return Table("trust", _labelled(trust, columns), caption, decimals=1)
 
@@ -78,13 +77,13 @@ def _noise(run: Run) -> Table:
     frame = pd.DataFrame(
         {
             "Measurements": [f"{bits} bits" if bits else "exact" for bits in noise["bits"]],
-            "prd1 (%), noise told": noise["told"],
+            "prd1 (%), noise given": noise["told"],
             "prd1 (%), noise estimated": noise["auto"],
             "Largest ratio in a record": noise["worst_ratio"],
         }
     )
     caption = (
-        f"Mean error from {run.settings['noise']['measurements']} random sums a window, when the "
-        "decoder is told the noise of their rounding, and when it estimates that."
+        f"Mean error from {run.settings['noise']['measurements']} sparse binary measurements per "
+        "window, when the decoder is given their quantisation noise, and when it estimates that."
     )
     return Table("noise", frame, caption, decimals=2)

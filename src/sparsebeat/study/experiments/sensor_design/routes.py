@@ -1,14 +1,16 @@
 """Every way from a sensor's samples to the receiver's copy, through real bytes."""
 
+import json
 from collections.abc import Callable, Sequence
 from dataclasses import dataclass, replace
-from functools import cached_property
+from functools import cache, cached_property
+from importlib.resources import files
+from itertools import compress
 from typing import Any, NamedTuple
 
 import numpy as np
-from scipy.interpolate import CubicSpline
 
-from sparsebeat import metrics
+from sparsebeat import metrics, stream
 from sparsebeat._support.arrays import Array
 from sparsebeat.codecs.hybrid import BASIS, HybridCodec
 from sparsebeat.decoders.learned import LearnedDecoder
@@ -18,9 +20,17 @@ from sparsebeat.records.record import Channel, Record
 from sparsebeat.sbe.api import Encoder, decompress
 from sparsebeat.study.experiments.sensor_design.link import Link
 
+SENSED = ("random_samples", "designed_samples", "random_sums", "designed_sums")
+"""The routes that the learned decoder recovers."""
 SAMPLE_BYTES, SUM_BYTES = 2, 4
 TRANSFORM_ADDITIONS = {"hybrid": 14, "sbe": 8}
-"""A sample, for one wavelet transform alone: db4 by its filters, and CDF 9/7 by lifting."""
+"""Per sample, for one wavelet transform alone: db4 by its filters, and CDF 9/7 by lifting."""
+
+
+@cache
+def measured_costs() -> dict[str, dict[str, float]]:
+    """Return what firmware/ measured of each program on an emulated Cortex-M4."""
+    return json.loads((files(stream) / "cortex_m4.json").read_bytes())["programs"]
 
 
 class Delivery(NamedTuple):
@@ -30,11 +40,13 @@ class Delivery(NamedTuple):
     """In mV; NaN where the receiver knows that it has nothing."""
     bytes: int
     additions: float
-    """A sample, on the sensor, before the coding of the link."""
+    """Per sample, on the sensor, before the entropy coder."""
     memory_bytes: int
     """What the sensor must hold in RAM."""
     table_bytes: int = 0
-    """What it must hold in ROM: a matrix at two bits an entry, or a pattern at one."""
+    """What it must hold in flash: its code, a matrix at two bits per entry, or a pattern at one."""
+    instructions: float = np.nan
+    """Per sample, on a Cortex-M4."""
 
 
 @dataclass(frozen=True)
@@ -59,11 +71,13 @@ class Sensor:
         link = Link(y.size, frame, self.interleave, weights)
         packets = link.send(np.rint(y.ravel() / step).astype(int))
         arrived = self.arrived(len(packets))
-        values, lost = link.receive(p for p, came in zip(packets, arrived, strict=True) if came)
+        values, lost = link.receive(compress(packets, arrived))
         return step * values.reshape(y.shape), lost.reshape(y.shape), sum(map(len, packets))
 
     def decimate(self, factor: int, step_uv: float) -> Delivery:
         """Send the means of `factor` samples, and draw the smooth curve that has these means."""
+        from scipy.interpolate import CubicSpline
+
         x = self.lead.physical
         edges = np.r_[0 : len(x) : factor, len(x)]
         frame = max(1, self.frame_windows * self.length // factor)
@@ -96,7 +110,24 @@ class Sensor:
         if not sums:
             return Delivery(copy, size, 0, SAMPLE_BYTES * frame, -(-n // 8))
         memory = SUM_BYTES * m + SAMPLE_BYTES * frame
-        return Delivery(copy, size, entries / n, memory, -(-m * n // 4))
+        measured = measured_costs()["ternary" if phi.min() < 0 else "sparse_binary"]
+        each = measured["instructions_per_sample"] / measured["additions_per_sample"]
+        return Delivery(copy, size, entries / n, memory, -(-m * n // 4), each * entries / n)
+
+    def stream(self, local_error_uv: float, packet_bytes: int) -> Delivery:
+        """Send our stream encoder's packets for this bound on every 100 ms; 0 is lossless."""
+        lead = self.lead
+        scale = {"fs": lead.fs, "gain": abs(lead.gain)}
+        encoder = stream.Encoder(**scale, local_error_uv=local_error_uv, packet_bytes=packet_bytes)
+        packets = encoder.push(lead.samples) + encoder.flush()
+        copy = np.full(len(lead.samples), np.nan)
+        if arrived := list(compress(packets, self.arrived(len(packets)))):
+            decoded = stream.decode(arrived, **scale, length=len(copy)).channels[0]
+            copy = replace(decoded, gain=lead.gain, baseline=lead.baseline).physical
+        costs = measured_costs()["lossy" if local_error_uv else "lossless"]
+        sizes = costs["ram_bytes"], costs["flash_bytes"]
+        size = sum(map(len, packets))
+        return Delivery(copy, size, np.nan, *sizes, costs["instructions_per_sample"])
 
     @cached_property
     def _hybrid(self) -> Callable[[float], bytes]:
@@ -107,7 +138,7 @@ class Sensor:
         return Encoder(Record("", (self.lead,)))
 
     def hybrid(self, rms_uv: float) -> Delivery:
-        """Send the hybrid codec's file for this r.m.s. error."""
+        """Send the hybrid codec's file for this RMS error."""
         samples = self.lead.samples
         error = rms_uv / 1e3 * abs(self.lead.gain) * np.sqrt(len(samples))
         blob = self._hybrid(100 * error / np.sqrt(metrics.energy(samples)))
@@ -136,6 +167,6 @@ class Sensor:
 def describe(route: str, setting: Sequence[float] | float) -> str:
     """Return a route's setting in words."""
     if not isinstance(setting, Sequence):
-        return f"{setting:g} µV"
+        return f"{setting:g} µV" if setting else "exact"
     count, step = setting
     return f"{'factor ' if route == 'decimation' else 'm = '}{count}, step {step:g} µV"

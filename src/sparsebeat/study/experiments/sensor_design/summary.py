@@ -5,33 +5,42 @@ from typing import Any
 import numpy as np
 import pandas as pd
 
-from sparsebeat.fidelity.verdicts import verdicts
+from sparsebeat.errors import TooLittleDataError
+from sparsebeat.fidelity.limits import Limits
+from sparsebeat.fidelity.verdicts import verdict
 from sparsebeat.study.experiments.shared.excerpts import mean_interval
 from sparsebeat.study.tables import Outputs, Tables
 
-KEYS = ["condition", "route", "setting"]
-COSTS = ["m", "fs", "additions", "memory_bytes", "table_bytes"]
+KEYS = ["condition", "asked", "route"]
+COSTS = ["fs", "additions", "instructions", "memory_bytes", "table_bytes"]
 
 
-def summary_tables(tables: Tables, settings: dict[str, Any], seed: int) -> Outputs:
+def _routes(tables: Tables, limits: Limits) -> pd.DataFrame:
+    """Return each choice of a setting with its test; it `holds` if it passed both."""
+    if "tallies" not in tables:
+        raise TooLittleDataError("No route could run on these recordings.")
+    tests = pd.DataFrame(
+        dict(zip(KEYS, key, strict=True))
+        | {"bits": 8 * rows["bytes"].sum() / rows["seconds"].sum()}
+        | {"patients": rows["patient"].nunique(), **rows[COSTS].max()}
+        | dict(rows[["in_gaps", "silent"]].sum())
+        | verdict(rows, limits, rows["asked"].iloc[0])
+        for key, rows in tables["tallies"].groupby(KEYS, sort=False)
+    )
+    routes = tables["choices"].merge(tests, "left")
+    trials = routes.groupby(KEYS[:2], sort=False).ngroup().sort_values(kind="stable")
+    return routes.assign(holds=routes["chosen"] & routes["passes"].eq(True)).loc[trials.index]
+
+
+def summary_tables(tables: Tables, settings: dict[str, Any], limits: Limits, seed: int) -> Outputs:
     """Return the tables that the report shows."""
-    tallies, windows = tables["tallies"], tables["matrices"]
-    grouped = tallies.groupby(KEYS, sort=False)
-    costs = grouped[COSTS].max().assign(bits=8 * grouped["bytes"].sum() / grouped["seconds"].sum())
-    routes = costs.reset_index().merge(verdicts(tallies, KEYS))
-    # A route that passes nowhere is shown at its best.
-    ranked = routes.assign(rank=routes["bits"].where(routes["passes"], np.inf))
-    ranked = ranked.sort_values(["rank", "per_thousand", "bits"], kind="stable")
+    windows = tables["matrices"]
     records = windows.groupby(["route", "m", "record"], sort=False)["prd1"].first()
     matrices = pd.DataFrame(
         {"route": route, "m": m, "worst": prds.max()} | mean_interval(prds, "prd1", seed)
         for (route, m), prds in records.groupby(["route", "m"], sort=False)
     )
-    outputs = {
-        "routes": routes,
-        "best": ranked.drop_duplicates(KEYS[:2]).drop(columns="rank"),
-        "matrices": matrices,
-    }
+    outputs = {"routes": _routes(tables, limits), "matrices": matrices}
     if len(judged := windows.dropna(subset="estimate_uv")):
         shares = settings["trust"]["flagged"], settings["trust"]["worst"]
         outputs["windows"] = judged[["route", "record", "error_uv", "estimate_uv"]]
