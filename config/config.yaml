@@ -417,28 +417,36 @@ outside_judges:
     - [weighted_l1, measurements, 102]
   explained: [sbe, local_error_uv, 25]
 
-# The link and the conditions were fixed beforehand, and the routes' settings on training patients.
+# The link and the conditions were fixed beforehand, and the ladders on the choosing patients.
 sensor_design:
   dataset: mitdb_test
-  windows: {kind: shifted, length: 256, count: 422}
+  choosing_dataset: mitdb_training
+  grades: [waves, rhythm]
+  routes_at_all_grades: [decimation, designed_sums, stream]
+  # These need more bits than their designed siblings, and are slow to decode.
+  routes_under_one_condition: [random_samples, random_sums]
+  seconds: 440  # over 5,000 beats
+  excerpt_seconds: 30
+  windows: {kind: shifted, length: 256, count: 169}
   ones: 4
   matrices: [16, 26]
   trust: {measurements: 26, flagged: 0.2, worst: 0.05}
-  seconds: 46
-  noise: {measurements: 39, bits: [0, 8, 6]}
+  noise: {measurements: 39, seconds: 20, bits: [0, 8, 6]}
   conditions: [clean, noisy, lossy]
   hum: {mv: 0.1, hz: 50}
   wander: {mv: 0.5, hz: 0.3}
   lost_packets: 0.05
-  link: {frame_windows: 4, interleave: 4, packet_bytes: 20}
+  link: {frame_windows: 4, interleave: 4, packet_bytes: 20, stream_packet_bytes: 244}
   routes:
-    decimation: [[6, 50], [5, 50], [4, 50], [3, 50], [3, 30], [2, 30], [2, 15], [1, 15]]
-    random_samples: [[64, 40], [86, 40], [128, 30]]
-    designed_samples: [[64, 40], [86, 40], [128, 30]]
-    random_sums: [[39, 30], [64, 30], [96, 30]]
-    designed_sums: [[26, 70], [32, 70], [39, 70], [64, 50]]
-    hybrid: [30, 22, 16, 12, 8]
-    sbe: [35, 25, 20, 15, 10]
+    decimation: [[10, 100], [8, 80], [6, 50], [4, 50], [3, 50], [3, 30], [2, 30], [2, 15], [1, 30], [1, 15]]
+    random_samples: [[102, 30], [128, 30], [171, 30]]
+    designed_samples: [[102, 30], [128, 30], [171, 30]]
+    random_sums: [[80, 30], [96, 30], [128, 20]]
+    designed_sums: [[20, 70], [26, 70], [64, 50], [74, 40], [85, 30]]
+    stream: [200, 150, 100, 70, 25, 20, 15, 10]
+    stream_lossless: true
+    hybrid: [22, 19, 16, 12, 8]
+    sbe: [25, 20, 15, 10]
 
 # The learned decoder's prior. The one that the package ships was trained with these settings.
 prior:

@@ -119,17 +119,20 @@ outside_judges:
 
 sensor_design:
   dataset: demo
-  windows: {count: 16}
+  choosing_dataset: null
+  grades: [waves]
+  seconds: 8
+  windows: {count: 12}
   matrices: [39]
   trust: {measurements: 39}
-  seconds: 8
-  noise: {bits: [6]}
+  noise: {seconds: 4, bits: [6]}
   routes:
     decimation: [[5, 50], [3, 30], [2, 15]]
-    random_samples: [[64, 40], [128, 30]]
-    designed_samples: [[86, 40]]
+    random_samples: [[128, 30]]
+    designed_samples: []
     random_sums: [[64, 30]]
     designed_sums: [[39, 70]]
+    stream: [25, 15]
     hybrid: [22, 8]
     sbe: [25, 10]
 

@@ -88,14 +88,15 @@ outside_judges:
   beats: {records: 6}
 
 sensor_design:
+  seconds: 20
+  excerpt_seconds: 10
   windows: {count: 43}
-  seconds: 17
   noise: {bits: [0, 6]}
   routes:
-    random_samples: [[64, 40], [128, 30]]
-    designed_samples: [[64, 40], [128, 30]]
-    random_sums: [[39, 30], [96, 30]]
-    designed_sums: [[26, 70], [39, 70], [64, 50]]
+    random_samples: [[86, 40], [128, 30]]
+    designed_samples: [[86, 40], [128, 30]]
+    random_sums: [[64, 30], [96, 30]]
+    designed_sums: [[20, 70], [51, 50], [85, 30]]
 
 prior:
   windows: {count: 2}
