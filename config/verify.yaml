@@ -92,7 +92,7 @@ tables:
   wavelet_survey_* | hybrid_worst_case_* | rank_ranges_* | beat_representation_*: {noise: float64}
 
   wavelet_dictionaries_readings: {noise: solver_margin}
-  wavelet_dictionaries_*: {noise: search, columns: {number of atoms | step* | *asked*: float64}}
+  wavelet_dictionaries_*: {noise: search, columns: {number of atoms | step* | target *: float64}}
 
   gaussian_sensing_further: {noise: worst_r2}
   gaussian_sensing_by_reading: {noise: quantile_r2}
@@ -191,7 +191,8 @@ tables:
       records: cases
     tipped: 0.2
   outside_judges_detection: {noise: mean, columns: {annotated*: float64}}
-  outside_judges_grades: {noise: beats}
+  # Under ten copies earn no grade, so one more moves their share as far as a bootstrap would.
+  outside_judges_grades: {noise: beats, columns: {none: end_percent}}
   outside_judges_*:
     noise: cases
     columns: {our grade: label, mcnemar*: p_value, diagnosed: float64}
