@@ -28,8 +28,13 @@ def verify(
     than its declared noise.
     """
     from sparsebeat.study.report.comparison import compare_runs
+    from sparsebeat.study.report.noise import Declarations
 
-    found = compare_runs(run_dir, against or workflow_root() / "reports" / "published", tolerance)
+    if tolerance is None:
+        declared = Declarations.read(workflow_root() / "config" / "verify.yaml")
+    else:
+        declared = Declarations.uniform(tolerance)
+    found = compare_runs(run_dir, against or workflow_root() / "reports" / "published", declared)
     explained = [f"{cause} ({len(names)} moved)" for cause, names in found.explained.items()]
     for title, lines in (
         ("Changed verdicts", found.verdicts),

@@ -9,7 +9,7 @@ from sparsebeat.study.report.noise import Declaration, Declarations, Noise
 from sparsebeat.study.settings import read_yaml
 from sparsebeat.study.workflow.launching import workflow_root
 
-DECLARED = Declarations.read()
+DECLARED = Declarations.read(workflow_root() / "config" / "verify.yaml")
 PUBLISHED = [
     path
     for path in sorted(workflow_root().glob("reports/published/tables/*.csv"))

@@ -7,7 +7,15 @@ from typer.testing import CliRunner
 from sparsebeat.cli.app import app
 from sparsebeat.errors import InputError
 from sparsebeat.study.report.comparison import compare_runs, read_cells
+from sparsebeat.study.report.noise import Declarations
 from sparsebeat.study.workflow.launching import workflow_root
+
+DECLARED = Declarations.read(workflow_root() / "config" / "verify.yaml")
+
+
+def compare(new, old, tolerance=None):
+    declared = DECLARED if tolerance is None else Declarations.uniform(tolerance)
+    return compare_runs(new, old, declared)
 
 
 def run(folder, claim="reproduced,10,,", records="ab", level=5, lacking=(), **tables):
@@ -32,18 +40,16 @@ def test_rounding_and_timings_are_no_difference(tmp_path):
     old = run(tmp_path / "old", t="a,70\nb,", t_timing="a,1")
     new = run(tmp_path / "new", "reproduced,10.000001,,", t="a,70.000001\nb,", t_timing="a,9")
     for tolerance in (None, 1e-3):
-        found = compare_runs(new, old, tolerance)
+        found = compare(new, old, tolerance)
         assert (found.same, found.moved) == (2, [])
-    assert len(compare_runs(new, old, 0).moved) == 2
+    assert len(compare(new, old, 0).moved) == 2
 
 
 def test_everything_that_moved_is_listed(tmp_path):
     old = run(tmp_path / "old", gone="a,1", longer="a,1", t="a,70\nb,2")
     new = run(tmp_path / "new", "differs,12,,", added="a,1", longer="a,1\nb,1", t="a,81\nb,2")
-    found = compare_runs(new, old)
-    assert found.verdicts == [
-        "claim c: verdict reproduced -> differs (with the same data and config)"
-    ]
+    found = compare(new, old)
+    assert found.verdicts == ["claim c: verdict reproduced -> differs (without a known cause)"]
     assert found.moved == [
         "claim c: verdict reproduced -> differs",
         "claim c: measured 10 -> 12",
@@ -60,16 +66,16 @@ def test_everything_that_moved_is_listed(tmp_path):
 )
 def test_a_claims_range_excuses_nothing(tmp_path, claim):
     old = run(tmp_path / "old", "reproduced,10,9,11")
-    assert compare_runs(run(tmp_path / "new", claim), old).moved
+    assert compare(run(tmp_path / "new", claim), old).moved
 
 
 def test_a_tolerance_replaces_the_declared_noise_but_keeps_verdicts(tmp_path):
     old = run(tmp_path / "old", t="a,70\nb,80 (1 to 2)")
     new = run(tmp_path / "new", "reproduced,10.4,,", t="a,72\nb,82 (1 to 2)")
-    assert not compare_runs(new, old, 0.05).moved
-    assert len(compare_runs(new, old, 0.01).moved) == 2
+    assert not compare(new, old, 0.05).moved
+    assert len(compare(new, old, 0.01).moved) == 2
     turned = run(tmp_path / "turned", "inconclusive,10,,", t="a,70\nb,80 (1 to 2)")
-    assert compare_runs(turned, old, 0.05).moved
+    assert compare(turned, old, 0.05).moved
 
 
 @pytest.mark.parametrize(
@@ -84,7 +90,7 @@ def test_a_tolerance_replaces_the_declared_noise_but_keeps_verdicts(tmp_path):
 def test_other_data_or_config_is_named_and_excuses_only_its_experiment(tmp_path, change, cause):
     old = run(tmp_path / "old", t="a,70", other="a,1")
     new = run(tmp_path / "new", "differs,12,,", t="a,90", other="a,2", **change)
-    found = compare_runs(new, old)
+    found = compare(new, old)
     assert found.explained == {cause: ["claim c", "tables/t.csv"]}
     assert found.verdicts == ["claim c: verdict reproduced -> differs (the data or config differ)"]
     assert [line.split(":")[0] for line in found.moved] == ["tables/other.csv"]
@@ -94,12 +100,12 @@ def test_a_report_without_ranges_or_summary_still_compares(tmp_path):
     old, new = run(tmp_path / "old"), run(tmp_path / "new", "reproduced,12,,")
     (old / "run.json").unlink()
     (old / "claims.csv").write_text("id,verdict,measured,coverage\nc,reproduced,10,1 of 2\n")
-    assert compare_runs(new, old).explained == {"coverage is full, not 1 of 2": ["claim c"]}
+    assert compare(new, old).explained == {"coverage is full, not 1 of 2": ["claim c"]}
 
 
 def test_a_folder_that_is_no_run_is_refused(tmp_path):
     with pytest.raises(InputError, match=r"has no claims\.csv"):
-        compare_runs(tmp_path, run(tmp_path / "old"))
+        compare(tmp_path, run(tmp_path / "old"))
 
 
 @pytest.mark.parametrize("text", ["{", "{}", "[]"])
@@ -107,18 +113,26 @@ def test_a_damaged_summary_is_named(tmp_path, text):
     old, new = run(tmp_path / "old"), run(tmp_path / "new")
     (new / "run.json").write_text(text)
     with pytest.raises(InputError, match=r"run\.json is damaged"):
-        compare_runs(new, old)
+        compare(new, old)
 
 
 def test_every_published_verdict_that_turns_inconclusive_is_shown_and_fails(tmp_path):
     published = workflow_root() / "reports" / "published"
-    assert not compare_runs(published, published).moved
+    assert not compare(published, published).moved
     claims = read_cells(published / "claims.csv")
     turned = shutil.copytree(published, tmp_path / "turned")
     claims.assign(verdict="inconclusive").to_csv(turned / "claims.csv", index=False)
     result = CliRunner().invoke(app, ["verify", str(turned)])
     assert result.exit_code == 1
+    assert CliRunner().invoke(app, ["verify", str(turned), "--against", str(turned)]).exit_code == 0
     decided = claims[claims["verdict"] != "inconclusive"]
     assert len(decided)
     for name, verdict in zip(decided["id"], decided["verdict"], strict=True):
         assert result.output.count(f"claim {name}: verdict {verdict} -> inconclusive") == 2
+
+
+def test_the_command_takes_a_tolerance(tmp_path):
+    old, new = run(tmp_path / "old", t="a,70"), run(tmp_path / "new", t="a,71")
+    command = ["verify", str(new), "--against", str(old)]
+    assert CliRunner().invoke(app, command).exit_code == 1
+    assert CliRunner().invoke(app, [*command, "--tolerance", "0.02"]).exit_code == 0

@@ -41,13 +41,11 @@ class Comparison:
         self.tipped += [f"{name}: {line}" for line in changes.tipped]
 
 
-def compare_runs(run: Path, reference: Path, tolerance: float | None = None) -> Comparison:
+def compare_runs(run: Path, reference: Path, declared: Declarations) -> Comparison:
     """Compare the claims and tables of two reports.
 
-    A `tolerance` replaces all declared noise: every number must agree to that relative change.
     Tables of timings are left out, and so are the claims' notes, which quote rounded numbers.
     """
-    declared = Declarations.read() if tolerance is None else Declarations.uniform(tolerance)
     old, new = _claims(reference), _claims(run)
     causes, found = _causes(reference, run), Comparison()
     for name in dict.fromkeys([*old, *new]):
@@ -61,7 +59,7 @@ def compare_runs(run: Path, reference: Path, tolerance: float | None = None) -> 
         faults = _moved_numbers(before, after, declared.claims.noise_of(name))
         if before["verdict"] != after["verdict"]:
             change = f"verdict {before['verdict']} -> {after['verdict']}"
-            why = "the data or config differ" if cause else "with the same data and config"
+            why = "the data or config differ" if cause else "without a known cause"
             found.verdicts.append(f"claim {name}: {change} ({why})")
             faults.insert(0, change)
         found.add(f"claim {name}", Changes(faults), cause)

@@ -11,7 +11,6 @@ import numpy as np
 from sparsebeat._support.arrays import Array
 from sparsebeat.errors import InputError
 from sparsebeat.study.settings import read_yaml
-from sparsebeat.study.workflow.launching import workflow_root
 
 DETERMINISTIC = "float64"
 """The noise of whatever declares none."""
@@ -66,15 +65,14 @@ class Declarations:
 
     @classmethod
     def uniform(cls, tolerance: float) -> "Declarations":
-        """Allow every number the same relative change, and nothing else."""
+        """Hold every number to the same relative change, and allow nothing else."""
         # Values near zero are differences of larger ones, and keep the rounding of those.
         everything = Declaration({"*": Noise("the tolerance", tolerance, absolute=1e-9)})
         return cls({"*": everything}, everything)
 
     @classmethod
-    def read(cls, path: Path | None = None) -> "Declarations":
-        """Read a file of declarations, by default the workflow's."""
-        path = path or workflow_root() / "config" / "verify.yaml"
+    def read(cls, path: Path) -> "Declarations":
+        """Read a file of declarations."""
         try:
             return _parsed(read_yaml(path))
         except (KeyError, TypeError) as error:
