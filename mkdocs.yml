@@ -37,6 +37,8 @@ nav:
   - Sensors:
       - recovery.md
       - sensor.md
+      - firmware.md
+      - stream-format.md
   - Reference:
       - reference/commands.md
       - reference/sparsebeat.md

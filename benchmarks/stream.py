@@ -17,7 +17,7 @@ import yaml
 import sparsebeat
 from sparsebeat import stream
 
-SETTINGS = ["15,244,3", "15,244,1", "15,20,3", "5,244,3", "0,244,3", "0,244,1", "0,20,3"]
+SETTINGS = ["15,244,3", "15,244,1", "15,20,3", "0,244,3", "0,244,1", "0,20,3"]
 CONFIG = Path(__file__).parents[1] / "config" / "config.yaml"
 
 
