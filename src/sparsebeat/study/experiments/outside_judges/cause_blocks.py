@@ -31,8 +31,8 @@ def blocks(run: Run) -> list[Heading | Text | Figure | Table]:
     if "causes" not in run.tables:
         return []
     counts = run.tables["causes"].set_index("probe")
-    found = [Heading("Why rhythm labels change"), _text(run, counts), _table(counts)]
-    return [*found, *([_examples(run)] if "examples" in run.tables else [])]
+    examples = [_examples(run)] if "examples" in run.tables else []
+    return [Heading("Why rhythm labels change"), _text(run, counts), _table(counts), *examples]
 
 
 def _text(run: Run, counts: pd.DataFrame) -> Text:

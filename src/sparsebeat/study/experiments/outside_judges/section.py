@@ -43,9 +43,17 @@ def build(run: Run) -> Section:
         "from low to high; moved_median and moved_95 are the absolute changes of a measurement."
     )
     agreement = Table("agreement", run.tables["agreement"], caption, shown=False, labelled=False)
-    blocks = [_chart(run), _protocol(run), _overview(run), agreement]
     return Section(
-        _finding(run), [*blocks, *_accuracy(run), *cause_blocks.blocks(run), *_grades(run)]
+        _finding(run),
+        [
+            _chart(run),
+            _protocol(run),
+            _overview(run),
+            agreement,
+            *_accuracy(run),
+            *cause_blocks.blocks(run),
+            *_grades(run),
+        ],
     )
 
 

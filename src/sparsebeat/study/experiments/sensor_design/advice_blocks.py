@@ -53,18 +53,18 @@ def _duel(run: Run, condition: str, grade: str) -> str:
         for routes in (SENSING, HARDWARE[MICROCONTROLLER])
     )
     start = f"{CASES[condition]},"
+    if condition == "lossy" and stream and not stream.in_gaps:
+        return "The test was too short to show what lost packets do to our stream encoder."
     if sensing and stream:
         return (
             f"{start} the grade {grade} takes {stream.bits:.0f} bit/s with our stream encoder and "
             f"{sensing.bits:.0f} bit/s with compressed sensing."
         )
-    if sensing or stream:
+    if winner := stream or sensing:
         names = ["our stream encoder", "compressed sensing"]
-        winner, loser = names if stream else names[::-1]
-        rate = (stream or sensing).bits  # type: ignore[union-attr]
-        return (
-            f"{start} {winner} earns the grade {grade} at {rate:.0f} bit/s, and {loser} does not."
-        )
+        first, second = names if stream else names[::-1]
+        earned = f"earns the grade {grade} at {winner.bits:.0f} bit/s"
+        return f"{start} {first} {earned}, and {second} does not."
     return f"{start} neither our stream encoder nor compressed sensing earns the grade {grade}."
 
 
@@ -99,8 +99,9 @@ def comparison(run: Run) -> list[Text]:
             sentences += [_trade(each, stream) for each in _holding(run, first, SENSING, grade)]
     sentences.append(
         "Instructions were counted on an emulated Cortex-M4. They are neither cycles nor energy. "
-        "Those of a sensing matrix are scaled from a measured one by the additions, and leave out "
-        "the entropy coder. Sensing in analogue circuits, ahead of the ADC, is not modelled."
+        "The stream encoder's are those of its default bound. A sensing matrix's are scaled from a "
+        "measured one by the additions, and leave out the entropy coder. Sensing in analogue "
+        "circuits, ahead of the ADC, is not modelled."
     )
     return [Text(" ".join(sentences)), *_losses(run)]
 

@@ -28,7 +28,7 @@ TRANSFORM_ADDITIONS = {"hybrid": 14, "sbe": 8}
 
 
 @cache
-def measured_costs() -> dict[str, dict[str, float]]:
+def measured_costs() -> dict[str, dict[str, Any]]:
     """Return what firmware/ measured of each program on an emulated Cortex-M4."""
     return json.loads((files(stream) / "cortex_m4.json").read_bytes())["programs"]
 
@@ -44,7 +44,7 @@ class Delivery(NamedTuple):
     memory_bytes: int
     """What the sensor must hold in RAM."""
     table_bytes: int = 0
-    """What it must hold in flash: its code, a matrix at two bits per entry, or a pattern at one."""
+    """What it must hold in flash: its code, or its matrix as a list or a bit map."""
     instructions: float = np.nan
     """Per sample, on a Cortex-M4."""
 
@@ -112,17 +112,18 @@ class Sensor:
         memory = SUM_BYTES * m + SAMPLE_BYTES * frame
         measured = measured_costs()["ternary" if phi.min() < 0 else "sparse_binary"]
         each = measured["instructions_per_sample"] / measured["additions_per_sample"]
-        return Delivery(copy, size, entries / n, memory, -(-m * n // 4), each * entries / n)
+        table = min(-(-m * n // 4), entries)
+        return Delivery(copy, size, entries / n, memory, table, each * entries / n)
 
     def stream(self, local_error_uv: float, packet_bytes: int) -> Delivery:
         """Send our stream encoder's packets for this bound on every 100 ms; 0 is lossless."""
         lead = self.lead
-        scale = {"fs": lead.fs, "gain": abs(lead.gain)}
-        encoder = stream.Encoder(**scale, local_error_uv=local_error_uv, packet_bytes=packet_bytes)
+        scale = lead.fs, abs(lead.gain)
+        encoder = stream.Encoder(*scale, local_error_uv=local_error_uv, packet_bytes=packet_bytes)
         packets = encoder.push(lead.samples) + encoder.flush()
         copy = np.full(len(lead.samples), np.nan)
         if arrived := list(compress(packets, self.arrived(len(packets)))):
-            decoded = stream.decode(arrived, **scale, length=len(copy)).channels[0]
+            decoded = stream.decode(arrived, *scale, length=len(copy)).channels[0]
             copy = replace(decoded, gain=lead.gain, baseline=lead.baseline).physical
         costs = measured_costs()["lossy" if local_error_uv else "lossless"]
         sizes = costs["ram_bytes"], costs["flash_bytes"]

@@ -57,6 +57,7 @@ def _bars(axes: Any, rows: pd.DataFrame, column: str, places: dict[str, int]) ->
             words = f"{value:,.0f}" + (f" ({100 * row.share:.0f} %)" if column == "bits" else "")
         look = {"textcoords": "offset points", "va": "center", "fontsize": "x-small"}
         axes.annotate(words, (value, place), (3, 0), **look)
+    axes.tick_params(labelsize="small")
     axes.grid(False, axis="y")
     axes.locator_params(axis="x", nbins=3)
 
@@ -79,7 +80,7 @@ def _chart(run: Run) -> Figure:
         axes.set_title(title, fontsize="small")
     for axes in panels.flat[len(charts) :]:
         axes.remove()
-    panels[0, 0].set_yticks(range(len(places)), map(style.label, places), fontsize="small")
+    panels[0, 0].set_yticks(range(len(places)), map(style.label, places))
     panels[0, 0].set_ylim(len(places) - 0.5, -0.5)
     caption = (
         "Each route's rate on the test patients, at the setting that other patients chose for a "
@@ -102,6 +103,10 @@ def _protocol(run: Run) -> list[Text]:
         "setting is found is tested at its finest in the first panel, and at that panel's setting "
         "in the others, unless it needs the slow learned decoder."
     )
+    if run.on_paper_data:
+        choice += (
+            " Our two codecs were developed on half of MIT-BIH, some test patients among them."
+        )
     routes = (
         "Decimation sends the means of a few samples, and the receiver interpolates with a spline. "
         "Random sampling keeps one sample in each bin, as in the thesis. The sparse binary matrix "

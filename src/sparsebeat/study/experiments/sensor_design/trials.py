@@ -147,7 +147,7 @@ class Recording:
         copies, fs = np.split(self._shown(delivery.copy), self.edges[1:-1]), self.lead.fs
         row = {"record": self.record, "patient": self.patient, "fs": fs} | delivery._asdict()
         del row["copy"]
-        row["bytes"] /= len(copies)
+        row["bytes"] = delivery.bytes / len(copies)
         rows = []
         for reference, copy in zip(self.references, copies, strict=True):
             judged = reference.judge(copy)
