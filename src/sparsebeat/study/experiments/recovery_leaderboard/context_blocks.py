@@ -31,8 +31,8 @@ def finding(run: Run) -> str:
     text = (
         f"From {ours['m'].iloc[0]} measurements per {run.settings['windows']['length']} samples, "
         f"our decoder's PRD is {ours.loc['window', 'prd1']:.1f} % on one window at a time"
-        f"{rival}; it falls to {ours.loc['causal', 'prd1']:.1f} % with {_titles(run)['causal']}, "
-        f"and to {ours.loc['offline', 'prd1']:.1f} % offline."
+        f"{rival}; it is {ours.loc['causal', 'prd1']:.1f} % with {_titles(run)['causal']}, "
+        f"and {ours.loc['offline', 'prd1']:.1f} % offline."
     )
     if (offline := ours.loc["offline"])["records"]:
         text += (
