@@ -76,6 +76,7 @@ recovery_leaderboard:
   dictionary: {signals: 6000, iterations: 6}
 
 diagnostic_fidelity:
+  twelve_lead_dataset: chapman
   answer: {lead_minutes: 5}
   twelve_lead: {choosing: 20, reported: 20, compared: 4}
   seconds: 60

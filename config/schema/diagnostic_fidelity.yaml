@@ -4,7 +4,8 @@ properties:
   twelve_lead_dataset:
     description: Resting ECGs, whose leads are compressed and judged together; null for none.
     type: [string, "null"]
-    follows: diagnostic_fidelity.dataset
+    # Only a config of 0.2.0 has a ladder of R².
+    follows: [diagnostic_fidelity.dataset, datasets.mitdb.records, diagnostic_fidelity.ladders.r2]
   marked_dataset:
     description: Recordings whose waves cardiologists marked, for the controls; null for none.
     type: [string, "null"]

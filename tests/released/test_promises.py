@@ -42,6 +42,8 @@ def test_its_configs_plan_every_one_of_its_rules(version, config, tmp_path):
     experiments = read_yaml(version / "config.yaml")["experiments"]
     printed = plan(tmp_path, "all", *experiments, "--configfile", version / config)
     assert set(rules) <= set(re.findall(r"^(\w+) +\d+$", printed, re.MULTILINE))
+    # A mirror that served 0.2.0 lacks this database.
+    assert version.name == "0.1.0" or "dataset=chapman" not in printed
 
 
 @pytest.mark.parametrize(("config", "dataset"), [("demo.yaml", "demo"), ("analyze.yaml", "own")])

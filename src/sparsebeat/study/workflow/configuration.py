@@ -65,7 +65,7 @@ def drop_followers(config: dict[str, Any], overrides: dict[str, Any], root: Path
     for path, leaders in _followers(load_schema(root / "config" / "schema")):
         *parents, key = path
         named = any(f"{name}.".startswith(".".join([*path, ""])) for name in given)
-        if named or all(given.get(key, defaults[key]) == defaults[key] for key in leaders):
+        if named or all(given[key] == defaults.get(key) for key in given.keys() & leaders):
             continue
         if parents:
             section = reduce(getitem, parents, config)
