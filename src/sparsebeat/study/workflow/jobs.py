@@ -46,7 +46,7 @@ def run(job: Job, cpu_before: float | None = None) -> None:
     cpu_before = time.process_time() if cpu_before is None else cpu_before
     console = logging.StreamHandler()
     console.setLevel(logging.WARNING)
-    handlers = [console, logging.FileHandler(job.log, "w", encoding="utf-8")]
+    handlers: list[logging.Handler] = [console, logging.FileHandler(job.log, "w", encoding="utf-8")]
     logging.basicConfig(level=logging.INFO, format="%(message)s", handlers=handlers, force=True)
     logging.captureWarnings(True)
     task = TASKS[job.params["task"]]
