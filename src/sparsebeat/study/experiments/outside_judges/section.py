@@ -82,10 +82,12 @@ def _finding(run: Run) -> str:
             [methods[methods["setting"] == "default"], methods.nlargest(1, "changed"), noise]
         )
         counts = [
-            f"{row.changes} of {row.readings} readings with “{row.Copy}”"
+            f"{row.changes:,} of {row.readings:,} ({row.Copy})"
             for row in shown.drop_duplicates("Copy").itertuples()
         ]
-        sentences.append(f"“{rows['Reading'].iloc[0]}” changes in {', and in '.join(counts)}.")
+        sentences.append(
+            f"Readings of “{rows['Reading'].iloc[0]}” that change: {'; '.join(counts)}."
+        )
     return " ".join(sentences)
 
 
