@@ -195,7 +195,6 @@ def study_answer(run: Run) -> Answer:
     caveat = (
         f"{protocol(run)} A setting holds if {100 * limits.records_share:g} % of those earn the "
         f"grade, and waves allows {limits.harmed_per_thousand / 10:g} % of the beats to be "
-        "harmed. The methods were named in advance, so these rates are no proven minima. "
-        f"{UNPROTECTED}"
+        "harmed. The methods were named in advance, so these rates are no proven minima."
     )
-    return Answer(sentence(run), _figure(run), " ".join([*_ranges(run), caveat]))
+    return Answer(f"{sentence(run)} {UNPROTECTED}", _figure(run), " ".join([*_ranges(run), caveat]))
