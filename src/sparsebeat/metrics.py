@@ -182,7 +182,7 @@ def wedd(x: ArrayLike, estimate: ArrayLike, fs: float = 360) -> Array:
     """Return the wavelet energy-based diagnostic distortion (Manikandan and Dandapat, 2007).
 
     WEDD is the mean of the PRDs of the subbands of a CDF 9/7 wavelet transform, each weighted by
-    its share of the energy of `x` less its mean. So it discounts errors, such as lost noise, in
+    its share of the variance of `x`. So it discounts errors, such as lost noise, in
     bands where the ECG has little energy.
 
     Parameters

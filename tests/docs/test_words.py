@@ -1,6 +1,8 @@
 """What people read uses the field's terms, and not paraphrases that nobody would search for."""
 
+import inspect
 import re
+from importlib import import_module
 from pathlib import Path
 
 import pytest
@@ -61,3 +63,10 @@ def test_a_file_uses_the_standard_terms(path):
 def test_a_commands_help_uses_the_standard_terms(name):
     parts = [COMMANDS[name], *COMMANDS[name].params]
     assert paraphrases(" ".join(part.help or "" for part in parts)) == []
+
+
+@pytest.mark.parametrize("suffix", ["", ".sparse", ".metrics", ".stream"])
+def test_the_generated_reference_uses_the_standard_terms(suffix):
+    module = import_module(f"sparsebeat{suffix}")
+    documented = [module, *(getattr(module, name) for name in module.__all__)]
+    assert paraphrases(" ".join(inspect.getdoc(each) or "" for each in documented)) == []

@@ -112,8 +112,8 @@ def compare(
     original, copy : Record
         Aligned recordings with the same ECG leads, rates and lengths. Leads are paired by name,
         or in order where a record names none.
-    grade : {"rhythm", "waves", "detail"}
-        The grade that the copy must earn to pass.
+    grade : str
+        The grade that the copy must earn to pass: "rhythm", "waves" or "detail".
     limits : Limits
         The limits of the test, if they are to differ from the usual ones.
 

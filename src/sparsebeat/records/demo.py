@@ -22,7 +22,7 @@ def demo_record() -> Record:
 
     Examples
     --------
-    >>> from sparsebeat.records.demo import demo_record
+    >>> from sparsebeat import demo_record
     >>> record = demo_record()
     >>> record.leads, record.fs, record.physical.shape
     (['MLII'], 360.0, (108000, 1))

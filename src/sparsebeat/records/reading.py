@@ -109,8 +109,7 @@ def read_record(
     Examples
     --------
     >>> import tempfile
-    >>> from sparsebeat import read_record, write_record
-    >>> from sparsebeat.records.demo import demo_record
+    >>> from sparsebeat import demo_record, read_record, write_record
     >>> with tempfile.TemporaryDirectory() as folder:
     ...     path = write_record(demo_record(), f"{folder}/208")
     ...     read_record(path, start=10, stop=20).physical.shape

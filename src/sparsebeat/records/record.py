@@ -153,7 +153,7 @@ class Record:
 
         Parameters
         ----------
-        x : array-like, shape (samples,) or (samples, leads)
+        x : array_like of shape (samples,) or (samples, leads)
             A list, an array of integers or floats, or a pandas Series or DataFrame.
             NaN marks a missing sample.
         fs : float

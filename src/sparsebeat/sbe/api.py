@@ -111,8 +111,7 @@ def compress(
 
     Examples
     --------
-    >>> from sparsebeat import Record, compress
-    >>> from sparsebeat.records.demo import demo_record
+    >>> from sparsebeat import Record, compress, demo_record
     >>> record = Record.from_array(demo_record().physical[:3600], fs=360, unit="mV")
     >>> len(compress(record)) < len(compress(record, lossless=True))
     True

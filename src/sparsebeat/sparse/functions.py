@@ -119,7 +119,7 @@ def wavelet_dictionary(
         The samples in an atom, from 2 to 2048.
     shifts : int, default 4
         The translates per unit of ψ, a power of two: the paper's 1 / b.
-    coarsest, finest : int, default 3 and 7
+    coarsest, finest : int
         The range of scales j, within 0 to 8. At scale j, a unit of ψ spans 2^(9 − j) samples.
     cosines : int, default 10
         The number of DCT-II vectors, which come first and carry the baseline.

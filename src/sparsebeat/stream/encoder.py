@@ -80,7 +80,7 @@ class Encoder:
 
         Parameters
         ----------
-        samples : int or array-like, shape (samples,)
+        samples : int or array_like of shape (samples,)
             ADC values of up to 24 bits, signed. NaN or `LEAD_OFF` marks a lead-off.
 
         Returns
