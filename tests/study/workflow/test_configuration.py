@@ -65,6 +65,9 @@ def test_no_section_lets_an_unknown_key_through():
                 yield from mappings(value, [*path, key])
 
     for path in mappings(config_with({}), []):
+        # These keys are the names of readings, which a user's own judge makes up.
+        if path == ["outside_judges", "tolerances"]:
+            continue
         overrides = {"misspelt": 1}
         for key in reversed(path):
             overrides = {key: overrides}

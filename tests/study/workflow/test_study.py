@@ -202,7 +202,7 @@ def test_analyze_starts_again_after_a_kill_and_keeps_names_as_text(
 
 
 @pytest.mark.parametrize("width", [1280, 360], ids=["desktop", "phone"])
-def test_the_page_shows_every_figure_and_strip_offline(demo, browser, tmp_path, width):
+def test_the_page_shows_every_figure_and_a_strip_offline(demo, browser, tmp_path, width):
     report = demo / "reports" / "demo"
     # Alone in its folder, the page can lean on no other file.
     browser.open(Path(shutil.copy(report / "index.html", tmp_path)).as_uri(), width)
@@ -214,6 +214,17 @@ def test_the_page_shows_every_figure_and_strip_offline(demo, browser, tmp_path, 
     dangling = """$$('a[href^="#"]').filter((a) => !document.getElementById(a.hash.slice(1)))"""
     assert browser.run(f"{dangling}.map((a) => a.hash)") == []
 
+    assert browser.run("$('#copy path').getAttribute('d')")
+    assert browser.run("document.documentElement.scrollWidth") <= width
+    assert browser.complaints == []
+
+
+@pytest.mark.parametrize("width", [1280, 360], ids=["desktop", "phone"])
+def test_the_published_page_steps_through_its_strips_by_keyboard(browser, width):
+    # The demo ECG has no annotations, and so only one kind of strip.
+    browser.open((ROOT / "reports" / "published" / "index.html").as_uri(), width)
+    assert browser.run("$('header img').getBoundingClientRect().top < innerHeight")
+    browser.run("$$('details').forEach((part) => (part.open = true))")
     drawn = set()
     browser.run("$('#choice select').focus()")
     for _ in range(strips := browser.run("$('#choice select').length")):
