@@ -8,7 +8,6 @@ import numpy as np
 
 from sparsebeat import metrics
 from sparsebeat._support.arrays import Array, BoolArray, IntArray
-from sparsebeat.fidelity.detection import find_beats
 from sparsebeat.records.beats import LOWEST_RATE, bridged
 from sparsebeat.records.record import Channel, Record
 from sparsebeat.sbe.encoder.targets import (
@@ -44,6 +43,9 @@ def beat_windows(peaks: IntArray, length: int, fs: float) -> tuple[IntArray, Int
 
 def _worst_beat(original: Array, decoded: Array, fs: float) -> tuple[float, int]:
     """Return the largest PRDN of a detected beat, and its peak; -1 for none."""
+    # The detector needs numba, which describing a file does without.
+    from sparsebeat.fidelity.detection import find_beats
+
     if fs <= LOWEST_RATE:
         return -1, 0
     peaks = find_beats([bridged(original)], fs)[0]
