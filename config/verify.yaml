@@ -31,6 +31,8 @@ noises:
   # then stops elsewhere within 0.001 of its PRD, which moves a ratio up to five times as far, in
   # either run.
   search: {relative: 0.01, shift: 0.002}
+  # A standard deviation over records is a fifth of their mean, so an outlier moves it further.
+  search_spread: {relative: 0.03, shift: 0.002}
 
   # After a near tie, an encoder's search ends in another file of about the same cost. The rate
   # control stops within a per cent or so of its target, and ten bytes of a short file are two
@@ -54,6 +56,8 @@ noises:
   # 80 windows. As a fraction, it is three of 120 readings.
   cases: {relative: 0.02, absolute: 3, shift: 0.01, tips: true}
   fraction: {absolute: 0.025, shift: 0.01}
+  # The end of a binomial interval moves up to 1.6 times as far as the fraction itself.
+  fraction_end: {absolute: 0.04, shift: 0.01}
   # One of eight recordings tips, or three of 24.
   few_percent: {absolute: 13, shift: 0.01}
   few_fraction: {absolute: 0.13, shift: 0.01}
@@ -92,7 +96,9 @@ tables:
   wavelet_survey_* | hybrid_worst_case_* | rank_ranges_* | beat_representation_*: {noise: float64}
 
   wavelet_dictionaries_readings: {noise: solver_margin}
-  wavelet_dictionaries_*: {noise: search, columns: {number of atoms | step* | target *: float64}}
+  wavelet_dictionaries_*:
+    noise: search
+    columns: {number of atoms | step* | target *: float64, cr std: search_spread}
 
   gaussian_sensing_further: {noise: worst_r2}
   gaussian_sensing_by_reading: {noise: quantile_r2}
@@ -184,7 +190,8 @@ tables:
   outside_judges_agreement:
     noise: cases
     columns:
-      changed | low | high: fraction
+      changed: fraction
+      low | high: fraction_end
       moved*: duration
       rate: mean
       grade: label
